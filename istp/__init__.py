@@ -1,0 +1,58 @@
+"""Solve interval solid transportation problems. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from istp.model.errors import (
+    InfeasibleError,
+    InputError,
+    IstpError,
+    SolverError,
+    TimeLimitError,
+    UnboundedError,
+)
+from istp.model.version import VERSION
+
+if TYPE_CHECKING:
+    from istp.method.api import payoff, solve
+    from istp.method.pipeline import Pipeline
+    from istp.model.problem import Problem
+    from istp.model.results import Payoff, Solution
+    from istp.reading.load import load
+
+__version__ = VERSION
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "IstpError",
+    "Payoff",
+    "Pipeline",
+    "Problem",
+    "Solution",
+    "SolverError",
+    "TimeLimitError",
+    "UnboundedError",
+    "load",
+    "payoff",
+    "solve",
+]
+
+# Imported on first use, so that `istp --help` starts without NumPy or a solver.
+_HOMES = {
+    "method.api": ("payoff", "solve"),
+    "method.pipeline": ("Pipeline",),
+    "model.problem": ("Problem",),
+    "model.results": ("Payoff", "Solution"),
+    "reading.load": ("load",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"istp.{home}"), name)
+    raise AttributeError(f"module 'istp' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,6 @@
+"""`python -m istp`."""
+
+from istp.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""The `istp` program: its commands, and how each kind of failure ends."""
+
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NoReturn
+
+import click
+
+from istp.cli import background, streams
+from istp.cli.new import new
+from istp.cli.payoff import payoff
+from istp.cli.solve import solve
+from istp.model.errors import EXIT_CODES, InputError, IstpError, explained
+from istp.model.version import VERSION
+from istp.output import json_text
+
+INTERRUPTED = 130
+
+
+@click.group(
+    commands=[solve, payoff, new],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")
+def istp() -> None:
+    """Plan shipments when costs, supplies, demands and loads are known only as ranges.
+
+    \b
+    Example:
+      istp new problem.yaml
+      istp solve problem.yaml
+
+    Exit codes: 0 done, 1 failure, 2 bad input, 3 no optimum, 4 time limit, 130 interrupted.
+    """
+
+
+def main() -> NoReturn:
+    code = run(sys.argv[1:])
+    if any(thread.name == background.THREAD for thread in threading.enumerate()):
+        # Native code is still at work, and a normal exit would tear the process down under it.
+        os._exit(code)
+    sys.exit(code)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    try:
+        return int(istp.main(arguments, "istp", standalone_mode=False))
+    except (KeyboardInterrupt, click.Abort):
+        streams.err("istp", "interrupted")
+        return INTERRUPTED
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return EXIT_CODES["invalid"]
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "istp"
+        return _fail(InputError(f"{error.format_message()} See `{command} --help`."), arguments)
+    except Exception as error:
+        if not isinstance(error, IstpError) and {"--verbose", "-v"} & set(arguments):
+            sys.excepthook(type(error), error, error.__traceback__)
+        return _fail(explained(error), arguments)
+
+
+def _fail(error: IstpError, arguments: Sequence[str]) -> int:
+    for warning in getattr(error, "__notes__", ()):
+        streams.err("warning", warning)
+    for line in error.lines():
+        streams.err("error", line)
+    # Read from the raw words, since the failure may be that they could not be parsed.
+    words = [part for word in arguments for part in word.lower().split("=", 1)]
+    if any(flag == "--format" and value.startswith("json") for flag, value in pairwise(words)):
+        streams.out(json_text.one_line(error.to_dict()) + "\n")
+    return EXIT_CODES[error.status]

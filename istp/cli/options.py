@@ -1,0 +1,44 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def group(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+problem_file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
+
+solving = group(
+    click.option(
+        "--solver",
+        default="auto",
+        metavar="NAME",
+        help="auto (the default), highs, or another that PuLP knows: cbc, glpk, gurobi, ...",
+    ),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole run."),
+)
+
+talking = group(
+    click.option("--quiet", "-q", is_flag=True, help="No warnings and no progress display."),
+    click.option("--verbose", "-v", is_flag=True, help="Report timings on standard error."),
+)
+
+printing = group(
+    click.option(
+        "--format",
+        type=click.Choice(["table", "json"], case_sensitive=False),
+        help="The default is table.",
+    ),
+    talking,
+)

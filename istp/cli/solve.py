@@ -1,0 +1,25 @@
+"""`istp solve`."""
+
+from typing import Any
+
+import click
+
+from istp.cli import options
+
+
+@click.command()
+@options.problem_file
+@options.solving
+@options.printing
+def solve(file: str, **flags: Any) -> int:
+    """Find the plan that satisfies all objectives best.
+
+    FILE is a problem file, or - for standard input.
+
+    \b
+    Example:
+      istp solve problems/paper.yaml --format json
+    """
+    from istp.cli.job import Job
+
+    return Job(file, flags).run(lambda pipeline: pipeline.solve())

@@ -1,0 +1,42 @@
+"""Standard output for results, standard error for everything else."""
+
+import os
+import shutil
+import sys
+from contextlib import suppress
+
+from istp.output.document import Document
+from istp.output.text import encodable, printable
+
+
+def out(text: str, encoding: str | None = None) -> bool:
+    """Print a result. False if nobody is listening any more, as after `| head`."""
+    try:
+        sys.stdout.flush()
+        data = memoryview(text.encode(encoding or sys.stdout.encoding, "backslashreplace"))
+        # An unbuffered stream may take only part of what it is given.
+        while data:
+            data = data[sys.stdout.buffer.write(data) :]
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        # Python flushes once more on its way out, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return False
+    return True
+
+
+def err(label: str, message: str) -> None:
+    line = encodable(f"{label}: {printable(message)}", sys.stderr.encoding or "utf-8")
+    with suppress(BrokenPipeError):
+        print(line, file=sys.stderr, flush=True)
+
+
+def has_colour() -> bool:
+    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
+
+
+def show(document: Document) -> None:
+    from istp.output import terminal
+
+    settings = {"window": shutil.get_terminal_size().columns} if sys.stdout.isatty() else {}
+    out(terminal.render(document, sys.stdout.encoding, has_colour(), **settings))

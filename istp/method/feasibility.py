@@ -1,0 +1,57 @@
+"""Cleaning a solver's plan, and checking any plan against the user's own bounds."""
+
+import numpy as np
+
+from istp.model.parts import Floats, Indices, Mask, Plan
+from istp.model.problem import Problem
+from istp.model.rounding import tidy, tidy_number
+
+TOLERANCE = 1e-9
+
+
+def accept(problem: Problem, plan: Plan) -> Plan | None:
+    """The plan without its rounding dust, if it then keeps every bound."""
+    if not np.isfinite(plan.amounts).all():
+        return None
+    amounts = np.round(plan.amounts) if problem.integer else plan.amounts
+    amounts = np.minimum(amounts, problem.capacity(plan.routes))
+    # Dust is relative to the whole flow, unless that would wipe out a real but tiny shipment.
+    for sparing in (False, True):
+        if sparing:
+            clean = np.array([tidy_number(amount, amount) for amount in amounts.tolist()])
+        else:
+            clean = tidy(amounts, float(amounts.sum()))
+        candidate = Plan(plan.routes[clean > 0], clean[clean > 0])
+        if not (broken_rows(problem, candidate).size or broken_routes(problem, candidate).size):
+            return candidate
+    return None
+
+
+def broken_rows(problem: Problem, plan: Plan, allowance: float | Floats = 0.0) -> Indices:
+    """The rows whose totals lie outside their intervals."""
+    totals = problem.row_totals(plan)
+    return np.flatnonzero(_outside(totals, problem.row_lower, problem.row_upper, plan, allowance))
+
+
+def broken_routes(problem: Problem, plan: Plan, allowance: float = 0.0) -> Indices:
+    """The routes whose amounts lie outside their limits."""
+    routes = plan.routes
+    if problem.route_limit is not None:
+        routes = np.union1d(routes, np.flatnonzero(problem.route_limit.lower))
+    amounts = np.zeros(len(routes))
+    amounts[np.searchsorted(routes, plan.routes)] = plan.amounts
+    broken: Indices = routes[_outside(amounts, *problem.limits(routes), plan, allowance)]
+    return broken
+
+
+def _outside(
+    values: Floats, lower: Floats, upper: Floats, plan: Plan, allowance: float | Floats
+) -> Mask:
+    # A small total inherits rounding from the large ones beside it, but is never excused whole.
+    inherited = 4e-12 * np.abs(plan.amounts).sum()
+
+    def slack(end: Floats) -> Floats:
+        rounding: Floats = np.minimum(TOLERANCE * end, 0.25) + np.minimum(inherited, 1e-4 * end)
+        return rounding + allowance
+
+    return (values < lower - slack(lower)) | (values > upper + slack(upper))

@@ -1,0 +1,229 @@
+"""The paper's method as a sequence of stages: bound each objective, then find the compromise."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Unpack
+
+from istp.method import reports, totals
+from istp.method.bounds import Bounds
+from istp.method.objectives import build_objectives
+from istp.method.runner import Runner, Solved
+from istp.method.unbounded import endless_route, unbounded_error
+from istp.model.clock import Clock
+from istp.model.errors import InfeasibleError, InputError
+from istp.model.options import Choices, Options
+from istp.model.problem import Problem
+from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Solution
+from istp.model.stage import Goal, Stage
+from istp.model.wording import count, listing
+from istp.solvers.choice import choose
+
+
+class Pipeline:
+    """One problem under one set of choices. Stages are solved on demand, and only once."""
+
+    def __init__(
+        self, problem: Problem, *, clock: Clock | None = None, **choices: Unpack[Choices]
+    ) -> None:
+        self.options = Options(**choices)
+        self.clock = clock or Clock(self.options.time_limit)
+        self.stated = replace(
+            problem,
+            integer=problem.integer or self.options.integer,
+            balance=problem.balance or self.options.balance,
+        )
+        self.problem = totals.balanced(self.stated) if self.stated.balance else self.stated
+        self.objectives = build_objectives(self.problem, self.options.measures)
+        self.weights = self._weights()
+        solver = choose(self.options.solver, self.problem, self.objectives)
+        self.runner = Runner(self.problem, self.objectives, solver, self.clock)
+
+    def solve(self) -> Solution:
+        """The compromise plan."""
+        solved = self.compromise()
+        rated = self.rate(solved.values)
+        return Solution(
+            **self.result_fields(solved),
+            **reports.plan_fields(self.problem, solved.plan),
+            membership=min(objective.membership or 0.0 for objective in rated),
+            objectives=rated,
+            gap=self.runner.gap,
+        )
+
+    def payoff(self, plans: bool = False) -> Payoff:
+        """Each objective's bounds and the payoff table; with `plans`, the plan behind each."""
+        kind = "payoff" if self.problem.has_fixed_costs else self.options.bounds
+        bounds = self._bounds(kind)
+        anchors = [self.anchor(q) for q in self._each]
+        behind = {}
+        for q, objective in enumerate(self.objectives if plans else ()):
+            behind[f"best-{objective.name}"] = anchors[q]
+            if worst := self._worst(q, kind):
+                behind[f"worst-{objective.name}"] = worst
+        return Payoff(
+            **self.result_fields(bounds=kind),
+            objectives=tuple(map(reports.objective_value, self.objectives, bounds, self.weights)),
+            table=tuple(self.reported(anchor.values) for anchor in anchors),
+            plans=tuple(
+                BoundPlan(
+                    stage=name,
+                    values=self.reported(solved.values),
+                    **reports.plan_fields(self.problem, solved.plan),
+                )
+                for name, solved in behind.items()
+            ),
+            gap=self.runner.gap,
+        )
+
+    def bound_stage(self, q: int, end: str) -> Stage:
+        """Minimise objective q for its `best` end, or maximise it for its `worst`."""
+        sign = 1.0 if end == "best" else -1.0
+        return Stage(f"{end}-{self.objectives[q].name}", tuple(sign * (p == q) for p in self._each))
+
+    def compromise_stage(self) -> Stage:
+        """Minimise the largest weighted shortfall: model (6), where the weights are equal."""
+        heaviest = max(self.weights)
+        goals = tuple(
+            Goal(q, bounds.best, bounds.range * heaviest / self.weights[q])
+            if bounds.range
+            else Goal(q, bounds.worst)
+            for q, bounds in enumerate(self.bounds)
+        )
+        return Stage("compromise", (0.0,) * len(goals), goals)
+
+    def anchor(self, q: int) -> Solved:
+        """Objective q's best plan, made unique by then optimising the others in their order."""
+        solved, holds = self.run(self.bound_stage(q, "best")), []
+        last = q
+        for p in (p for p in self._each if p != q):
+            holds.append(Goal(last, solved.values[last]))
+            name = f"best-{self.objectives[q].name}-then-{self.objectives[p].name}"
+            solved = self.run(Stage(name, self.bound_stage(p, "best").blend, tuple(holds)))
+            last = p
+        return solved
+
+    def compromise(self) -> Solved:
+        """The plan whose least membership is greatest, and that no other plan dominates."""
+        if len(self.bounds) == 1:
+            return self.anchor(0)
+        stage = self.compromise_stage()
+        if not stage.has_shortfall:
+            flat = self.bounds_kind == "range"
+            return self.run(self.bound_stage(0, "best")) if flat else self.anchor(0)
+        # With two continuous objectives the memberships are equal at the optimum, and that
+        # makes the plan Pareto optimal. Otherwise one membership may have room to spare.
+        if self.problem.continuous and [bool(goal.give) for goal in stage.goals] == [True, True]:
+            return self.run(stage, left=1)
+        solved = self.run(stage, left=2)
+        shortfall = stage.shortfall(solved.values)
+        holds = tuple(
+            Goal(q, max(target + give * shortfall, solved.values[q]))
+            for q, target, give in stage.goals
+        )
+        blend = tuple(1 / bounds.range if bounds.range else 0.0 for bounds in self.bounds)
+        return self.run(Stage("pareto", blend, holds), left=1)
+
+    def run(self, stage: Stage, left: int | None = None) -> Solved:
+        """Solve a stage, with about `left` stages to go, this one included.
+
+        Branch and bound may use any time it is given, so it leaves some for later stages.
+        """
+        if left is None:
+            left = max(
+                len(self.objectives) * (len(self.objectives) + 1) - len(self.runner.solved), 3
+            )
+        alone = self.problem.continuous or len(self.objectives) == 1
+        return self.runner.run(stage, 1.0 if alone else 2 / (left + 1))
+
+    @cached_property
+    def bounds_kind(self) -> str:
+        """The paper's `range` bounds need a finite worst value, and fixed costs have none."""
+        return "payoff" if self._fallback_reason else self.options.bounds
+
+    @cached_property
+    def bounds(self) -> tuple[Bounds, ...]:
+        """What memberships are measured against. A lone objective needs no worst value."""
+        return self._bounds(self.bounds_kind if len(self.objectives) > 1 else None)
+
+    def rate(self, values: tuple[float, ...]) -> tuple[ObjectiveValue, ...]:
+        """Each objective's bounds, value and membership at a plan with these values."""
+        return tuple(
+            map(reports.objective_value, self.objectives, self.bounds, self.weights, values)
+        )
+
+    def reported(self, values: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(o.reported(value) for o, value in zip(self.objectives, values, strict=True))
+
+    def result_fields(self, solved: Solved | None = None, bounds: str = "") -> dict[str, Any]:
+        """The fields of a `Result`, once its stages have run."""
+        notes = []
+        if self._fallback_reason:
+            notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
+        if self.problem is not self.stated:
+            plan = solved.plan if solved else None
+            notes += totals.balance_notes(self.stated, plan)
+        if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
+            notes.append(f"Time ran out, so these stages are not proven: {listing(unproven)}.")
+        measures = tuple(self.options.measures)
+        return {
+            "status": self.runner.status,
+            "problem": reports.summary(self.problem),
+            "method": Method(measures, bounds or self.bounds_kind, self.runner.solver.name),
+            "notes": tuple(notes),
+        }
+
+    @property
+    def _each(self) -> range:
+        return range(len(self.objectives))
+
+    def _weights(self) -> tuple[float, ...]:
+        weights = tuple(self.options.weights or [1.0] * len(self.objectives))
+        if len(weights) != len(self.objectives):
+            names = listing([f"{o.name} ({o.criterion}, {o.measure})" for o in self.objectives])
+            raise InputError(
+                f"{count(len(weights), 'weight')} for {count(len(self.objectives), 'objective')}; "
+                f"give one for each of {names}"
+            )
+        return weights
+
+    @cached_property
+    def _fallback_reason(self) -> str:
+        if self.options.bounds == "payoff" or len(self.objectives) == 1:
+            return ""
+        if self.problem.has_fixed_costs:
+            return "With fixed costs the worst plan would open every route for nothing"
+        endless = [
+            o.name for o in self.objectives if endless_route(self.problem, o, -1) is not None
+        ]
+        return f"The worst value of {listing(endless)} is unbounded" if endless else ""
+
+    def _require_optimum(self) -> None:
+        if margins := totals.clash(self.problem):
+            raise InfeasibleError(totals.clash_message(self.problem, *margins))
+        for objective in self.objectives:
+            if (route := endless_route(self.problem, objective, 1)) is not None:
+                self.run(Stage("any plan", (0.0,) * len(self.objectives)), left=1)
+                raise unbounded_error(self.problem, objective, route)
+
+    def _bounds(self, kind: str | None) -> tuple[Bounds, ...]:
+        self._require_optimum()
+        bests = [self.run(self.bound_stage(q, "best")) for q in self._each]
+        worsts = [self._worst(q, kind) if kind else None for q in self._each]
+        proven = self.runner.status == "optimal"
+        bounds = []
+        for q, (best, worst) in enumerate(zip(bests, worsts, strict=True)):
+            sure = best.optimal and (worst.optimal if worst and kind == "range" else proven)
+            if not best.optimal:
+                best = min(self.runner.solved.values(), key=lambda solved: solved.values[q])
+            end = max(worst.values[q], best.values[q]) if worst else math.inf
+            bounds.append(Bounds(best.values[q], end, best.grosses[q], sure))
+        return tuple(bounds)
+
+    def _worst(self, q: int, kind: str) -> Solved | None:
+        """The plan behind objective q's worst value; None if that is unbounded."""
+        if kind == "payoff":
+            return max(map(self.anchor, self._each), key=lambda solved: solved.values[q])
+        if endless_route(self.problem, self.objectives[q], -1) is not None:
+            return None
+        return self.run(self.bound_stage(q, "worst"))

@@ -1,0 +1,88 @@
+"""Putting plans and objectives into the user's names and senses."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from istp.method.bounds import Bounds
+from istp.model.parts import Criterion, Floats, Margin, Plan
+from istp.model.problem import Problem
+from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary
+from istp.model.rounding import tidy_number, tidy_sum
+from istp.model.stage import Objective
+
+
+def summary(problem: Problem) -> Summary:
+    conveyances = len(problem.conveyance) if problem.solid else 0
+    return Summary(
+        problem.name, len(problem.supply), len(problem.demand), conveyances, problem.size
+    )
+
+
+def objective_value(
+    objective: Objective, bounds: Bounds, weight: float, value: float | None = None
+) -> ObjectiveValue:
+    """An infinite `worst` stands for one that is unbounded or was not needed."""
+    report = ObjectiveValue(
+        objective.name,
+        objective.criterion,
+        objective.measure,
+        objective.sense,
+        objective.reported(bounds.best),
+        objective.reported(bounds.worst) if math.isfinite(bounds.worst) else None,
+        weight=weight,
+        proven=bounds.proven,
+    )
+    if value is None:
+        return report
+    membership = bounds.membership(value) if math.isfinite(bounds.worst) else 1.0
+    return report._replace(value=objective.reported(value), membership=membership)
+
+
+def shipments(problem: Problem, plan: Plan) -> tuple[Shipment, ...]:
+    pairs = zip(plan.routes.tolist(), plan.amounts.tolist(), strict=True)
+    return tuple(Shipment(*problem.route_names(route), amount) for route, amount in pairs)
+
+
+def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> dict[str, Any]:
+    """The fields of a `PlanReport`."""
+    totals = problem.by_margin(problem.row_totals(plan))
+    priced = (None, None, None) if prices is None else problem.by_margin(prices)
+    margins = {
+        margin.kind: _margin_totals(margin, totals[axis], priced[axis])
+        for axis, margin in enumerate(problem.stated_margins)
+    }
+    costs = {criterion.name: _total(criterion, plan) for criterion in problem.criteria}
+    return {"totals": costs, "shipments": shipments(problem, plan), "conveyance": (), **margins}
+
+
+def _total(criterion: Criterion, plan: Plan) -> tuple[float, float]:
+    def at(end: int) -> float:
+        terms = criterion.unit[end][plan.routes] * plan.amounts
+        if criterion.fixed is not None:
+            terms = np.concatenate([terms, criterion.fixed[end][plan.routes]])
+        return tidy_sum(terms)
+
+    return at(0), at(1)
+
+
+def _margin_totals(
+    margin: Margin, totals: Floats, prices: Floats | None
+) -> tuple[MarginTotal, ...]:
+    for end in (margin.lower, margin.upper):
+        totals = np.where(np.abs(totals - end) <= 1e-11 * np.abs(totals), end, totals)
+    priced = [None] * len(margin) if prices is None else prices.tolist()
+    columns = margin.names, totals.tolist(), margin.lower.tolist(), margin.upper.tolist(), priced
+    return tuple(
+        MarginTotal(margin.kind, name, total, lower, upper, _position(total, lower, upper), price)
+        for name, raw, lower, upper, price in zip(*columns, strict=True)
+        for total in [raw if raw in (lower, upper) else tidy_number(raw, raw)]
+    )
+
+
+def _position(total: float, lower: float, upper: float) -> float | None:
+    """θ, λ or α, from total = upper − θ (upper − lower)."""
+    if not lower < upper < math.inf:
+        return None
+    return tidy_number((upper - total) / (upper - lower), upper / (upper - lower))

@@ -1,0 +1,176 @@
+"""Running stages: every answer is checked, a doubtful one is retried, none is solved twice."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.method import feasibility, proof
+from istp.model.clock import Clock
+from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
+from istp.model.parts import Floats, Plan
+from istp.model.problem import Problem
+from istp.model.stage import Objective, Outcome, Stage
+from istp.solvers import scaling
+from istp.solvers.choice import Solver
+
+# The widest relative gap that counts as optimal. Only HiGHS's LPs give full-precision duals.
+_GAP = 1e-7
+_COARSE_GAP = 1e-6
+_GAP_DUST = 1e-12
+# Rounding can make a hold at exactly the optimum infeasible; then it is eased by these shares.
+_EASES = (0.0, 1e-13, 1e-11, 1e-9)
+
+
+class Solved(NamedTuple):
+    """A checked plan. `values` and `grosses` hold every objective's, in minimising form."""
+
+    plan: Plan
+    values: tuple[float, ...]
+    grosses: tuple[float, ...]
+    optimal: bool = False
+    gap: float | None = None
+    prices: Floats | None = None
+
+
+class Runner:
+    """Solves the stages of one problem, and remembers them."""
+
+    def __init__(
+        self, problem: Problem, objectives: Sequence[Objective], solver: Solver, clock: Clock
+    ) -> None:
+        self.problem, self.objectives, self.solver, self.clock = problem, objectives, solver, clock
+        self.solved: dict[Stage, Solved] = {}
+
+    def run(self, stage: Stage, share: float = 1.0) -> Solved:
+        """Solve `stage` in at most `share` of the time left, or settle for the best plan known."""
+        if stage not in self.solved:
+            start = self.clock.elapsed()
+            self.solved[stage] = self._solve(stage, self.clock.share(share))
+            self.clock.record(stage.name, start)
+        return self.solved[stage]
+
+    def evaluate(self, plan: Plan) -> Solved:
+        values = tuple(objective.value(plan) for objective in self.objectives)
+        return Solved(plan, values, tuple(objective.gross(plan) for objective in self.objectives))
+
+    @property
+    def gap(self) -> float | None:
+        """The largest proven gap; None if a stage has no proof."""
+        gaps = [solved.gap for solved in self.solved.values() if solved.gap is not None]
+        return max(gaps, default=0.0) if len(gaps) == len(self.solved) else None
+
+    @property
+    def status(self) -> str:
+        return "optimal" if all(s.optimal for s in self.solved.values()) else "time_limit"
+
+    def _solve(self, stage: Stage, clock: Clock) -> Solved:
+        complaints = []
+        for eased, units in self._attempts(stage):
+            outcome = self._ask(eased, units, clock)
+            if outcome.status == "time_limit":
+                return self._settle(stage, outcome, units)
+            if outcome.status == "infeasible" and not (self.solved or stage.goals):
+                raise InfeasibleError("no plan exists: the open routes cannot meet every amount")
+            verdict = self._judge(eased, outcome, units)
+            if isinstance(verdict, Solved):
+                return verdict
+            complaints.append(verdict)
+        raise SolverError(
+            f"stage {stage.name} failed with the solver {self.solver.name}: {complaints[0]}; "
+            "try another --solver, or bring the largest and smallest numbers closer together"
+        )
+
+    def _attempts(self, stage: Stage) -> Iterator[tuple[Stage, scaling.Units]]:
+        for units in scaling.candidates(self.problem, self.objectives, stage):
+            eases = _EASES if any(not goal.give for goal in stage.goals) else _EASES[:1]
+            for ease in eases:
+                goals = tuple(
+                    goal if goal.give else goal._replace(target=goal.target + ease * size)
+                    for goal in stage.goals
+                    for size in [max(abs(goal.target), units.costs[goal.objective] * units.amount)]
+                )
+                yield replace(stage, goals=goals), units
+
+    def _ask(self, stage: Stage, units: scaling.Units, clock: Clock) -> Outcome:
+        if not self.problem.size:
+            if self.problem.row_lower.any():
+                return Outcome("infeasible")
+            return Outcome("optimal", Plan(np.zeros(0, np.intp), np.zeros(0)), bound=0.0)
+        try:
+            return self.solver.solve(stage, units, clock)
+        except TimeLimitError:
+            return Outcome("time_limit")
+
+    def _judge(self, stage: Stage, outcome: Outcome, units: scaling.Units) -> Solved | str:
+        """The checked answer, or what is wrong with it."""
+        if outcome.status == "infeasible":
+            return "it found no plan, although there is one"
+        if outcome.status != "optimal":
+            return outcome.detail
+        solved = self._checked(outcome.plan)
+        if solved is None or not _keeps_holds(stage, solved):
+            return "its plan breaks a bound"
+        solved = solved._replace(optimal=True, prices=outcome.prices)
+        bound = self._bound(stage, outcome, solved, units)
+        if bound is None:
+            return solved
+        gap, relative = _gaps(stage, solved, bound, units)
+        precise = self.problem.continuous and self.solver.name in ("highs", "pricing")
+        if not abs(relative) <= (_GAP if precise else _COARSE_GAP):
+            return f"its plan could not be proven optimal (gap {relative:.2g})"
+        return solved._replace(gap=gap)
+
+    def _settle(self, stage: Stage, outcome: Outcome, units: scaling.Units) -> Solved:
+        """Out of time: the best plan found at this or any earlier stage, with its gap."""
+        known = [self._checked(outcome.plan), *self.solved.values()]
+        fitting = [solved for solved in known if solved and _keeps_holds(stage, solved)]
+        if not fitting:
+            raise self.clock.expired()
+        best = min(fitting, key=lambda solved: stage.value(solved.values))
+        # Prices of zero prove a bound too, if a weak one.
+        zeros = np.zeros(len(self.problem.row_lower)), np.zeros(len(stage.goals))
+        claims = (outcome, Outcome("time_limit", None, *zeros))
+        bounds = [self._bound(stage, claim, best, units) for claim in claims]
+        bound = max(bound for bound in bounds if bound is not None)
+        gap = _gaps(stage, best, bound, units)[0] if math.isfinite(bound) else None
+        return best._replace(optimal=False, gap=gap, prices=None)
+
+    def _checked(self, plan: Plan | None) -> Solved | None:
+        accepted = None if plan is None else feasibility.accept(self.problem, plan)
+        return None if accepted is None else self.evaluate(accepted)
+
+    def _bound(
+        self, stage: Stage, outcome: Outcome, solved: Solved, units: scaling.Units
+    ) -> float | None:
+        if outcome.prices is None or outcome.multipliers is None:
+            return outcome.bound
+        flow = float(solved.plan.amounts.sum()) or units.amount
+        return proof.stage_bound(
+            self.problem, self.objectives, stage, outcome.prices, outcome.multipliers, flow
+        )
+
+
+def _keeps_holds(stage: Stage, solved: Solved) -> bool:
+    return all(
+        solved.values[goal.objective] - goal.target <= 1e-8 * solved.grosses[goal.objective]
+        for goal in stage.goals
+        if not goal.give
+    )
+
+
+def _gaps(stage: Stage, solved: Solved, bound: float, units: scaling.Units) -> tuple[float, float]:
+    """The gap to report, and the signed gap relative to the costs behind it.
+
+    They differ for the compromise, whose gap is reported in units of membership where
+    that is the stricter view.
+    """
+    size = sum(abs(w) * gross for w, gross in zip(stage.blend, solved.grosses, strict=True))
+    size += max((solved.grosses[g.objective] / g.give for g in stage.goals if g.give), default=0)
+    size = size or units.value
+    difference = stage.value(solved.values) - bound
+    if difference <= _GAP_DUST * size:
+        return 0.0, difference / size
+    return difference / (min(size, 1.0) if stage.has_shortfall else size), difference / size

@@ -1,0 +1,73 @@
+"""The first test of any problem, whether its margins' totals can meet, and balancing them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from istp.model.parts import Margin, Plan
+from istp.model.problem import Problem
+from istp.model.rounding import tidy_number, tidy_sum
+from istp.model.wording import exact, interval, listing, number
+
+# Totals typed as equal differ by no more than this share once they are binary fractions.
+_DUST = 1e-13
+
+_LIMITS = {"supply": "supplies", "demand": "demands", "conveyance": "conveyance loads"}
+
+
+def clash(problem: Problem) -> tuple[Margin, Margin] | None:
+    """A margin that needs more than another allows, and that other."""
+    needing = max(problem.margins, key=lambda margin: margin.lower.sum())
+    allowing = min(problem.margins, key=lambda margin: margin.upper.sum())
+    return (needing, allowing) if _exceeds(needing, allowing.upper.sum()) else None
+
+
+def clash_message(problem: Problem, needing: Margin, allowing: Margin) -> str:
+    sums = ", ".join(
+        f"{margin.kind} is {interval(tidy_sum(margin.lower), tidy_sum(margin.upper))}"
+        for margin in problem.margins
+        if margin in (needing, allowing)
+    )
+    least, most = tidy_sum(needing.lower), tidy_sum(allowing.upper)
+    return (
+        f"no plan exists, because the totals cannot meet: {sums} "
+        f"({exact(tidy_number(least - most, least))} apart). "
+        f"Write {{max: …}} if {_LIMITS[needing.kind]} are limits, or use --balance"
+    )
+
+
+def balanced(problem: Problem) -> Problem:
+    """The textbook dummy row or column: ship all that the tightest margin allows."""
+    if clash(problem) is None:
+        return problem
+    flow = min(margin.upper.sum() for margin in problem.margins)
+
+    def adjusted(margin: Margin) -> Margin:
+        if _exceeds(margin, flow):
+            return replace(margin, lower=np.zeros(len(margin)), upper=margin.lower)
+        if margin.upper.sum() <= flow * (1 + _DUST):
+            return replace(margin, lower=margin.upper)
+        return margin
+
+    return problem.with_margins(*map(adjusted, problem.margins))
+
+
+def balance_notes(stated: Problem, plan: Plan | None) -> list[str]:
+    """What balancing leaves over or short of the stated amounts, and where in `plan`."""
+    flow = min(margin.upper.sum() for margin in stated.margins)
+    notes = []
+    for axis, margin in enumerate(stated.margins):
+        if not _exceeds(margin, flow):
+            continue
+        state = {"supply": "left over", "demand": "short", "conveyance": "unused"}[margin.kind]
+        note = f"Balanced: {number(margin.lower.sum() - flow)} of {margin.kind} is {state}"
+        if plan is not None:
+            missing = margin.lower - stated.by_margin(stated.row_totals(plan))[axis]
+            rows = np.flatnonzero(missing > 1e-9 * margin.lower)
+            note += f" ({listing([f'{margin.names[r]}: {number(missing[r])}' for r in rows])})"
+        notes.append(f"{note}.")
+    return notes
+
+
+def _exceeds(margin: Margin, flow: float) -> bool:
+    return bool(margin.lower.sum() > flow * (1 + _DUST))

@@ -1,0 +1,1 @@
+"""Frozen data: problems, stages, plans and results. Needs only NumPy."""

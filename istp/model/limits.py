@@ -1,0 +1,11 @@
+"""The sizes past which input is refused."""
+
+MAX_ROUTES = 50_000_000
+MAX_DEPTH = 20
+MAX_NAME_LENGTH = 200
+MAX_NUMBER = 1e15
+MAX_FILE_BYTES = 2 * 1024**3
+
+TOO_MANY_ROUTES = f"past the limit of {MAX_ROUTES // 10**6} million routes"
+TOO_MUCH_TEXT = f"past the limit of {MAX_FILE_BYTES // 1024**3} GiB of text per file"
+TOO_LARGE = "past the limit on numbers, which must be below 1e15 in size; use larger units"

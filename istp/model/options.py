@@ -1,0 +1,71 @@
+"""The choices that a user makes about the method."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypedDict
+
+from istp.model.errors import InputError
+from istp.model.wording import suggestion
+
+MEASURES = ("lower", "centre", "upper", "width")
+BOUNDS = ("range", "payoff")
+
+
+class Choices(TypedDict, total=False):
+    """The keyword arguments of `istp.solve` and its relatives."""
+
+    measures: Sequence[str]
+    bounds: str
+    weights: Sequence[float] | None
+    integer: bool
+    balance: bool
+    solver: str
+    time_limit: float | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """Checked choices. The defaults are the paper's."""
+
+    measures: Sequence[str] = ("centre", "upper")
+    bounds: str = "range"
+    weights: Sequence[float] | None = None
+    integer: bool = False
+    balance: bool = False
+    solver: str = "auto"
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "measures", _measures(self.measures))
+        if self.weights is not None:
+            weights = tuple(_positive("a weight", item) for item in _items(self.weights))
+            object.__setattr__(self, "weights", weights)
+        if self.time_limit is not None:
+            object.__setattr__(self, "time_limit", _positive("the time limit", self.time_limit))
+        if self.bounds not in BOUNDS:
+            raise InputError(f"unknown bounds '{self.bounds}'; {suggestion(self.bounds, BOUNDS)}")
+
+
+def _items(values: Sequence[object]) -> Sequence[object]:
+    return values.split(",") if isinstance(values, str) else values
+
+
+def _measures(given: Sequence[str]) -> tuple[str, ...]:
+    names = tuple(str(item).strip().lower().replace("center", "centre") for item in _items(given))
+    for name in names or ("",):
+        if name not in MEASURES:
+            raise InputError(f"unknown measure '{name}'; {suggestion(name, MEASURES)}")
+        if names.count(name) > 1:
+            raise InputError(f"the measure '{name}' is given twice; name each once")
+    return names
+
+
+def _positive(label: str, given: object) -> float:
+    try:
+        value = float(str(given))
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{label} must be a number above 0, not '{given}'")
+    return value

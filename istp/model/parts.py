@@ -1,0 +1,73 @@
+"""The parts of a problem. Routes are index arrays, so no Python object exists per route."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+Selection = Indices | slice
+
+KINDS = ("supply", "demand", "conveyance")
+ROLES = ("source", "destination", "conveyance")
+
+
+class Intervals(NamedTuple):
+    """A lower and an upper end for each open route."""
+
+    lower: Floats
+    upper: Floats
+
+    @property
+    def exact(self) -> bool:
+        return self.lower is self.upper or np.array_equal(self.lower, self.upper)
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """The interval that each source's, destination's or conveyance's total must lie in."""
+
+    kind: str
+    names: tuple[str, ...]
+    lower: Floats
+    upper: Floats
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def role(self) -> str:
+        return ROLES[KINDS.index(self.kind)]
+
+
+def no_conveyance() -> Margin:
+    """What makes a two-index problem a solid one: a single nameless, unlimited conveyance."""
+    return Margin("conveyance", ("",), np.zeros(1), np.full(1, np.inf))
+
+
+class Routes(NamedTuple):
+    """The open routes, sorted by source, then destination, then conveyance."""
+
+    source: Indices
+    destination: Indices
+    conveyance: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Criterion:
+    """Something to minimise or maximise: a value per unit, and perhaps one per route used."""
+
+    name: str
+    unit: Intervals
+    fixed: Intervals | None = None
+    sense: str = "min"
+
+
+class Plan(NamedTuple):
+    """The routes that carry something, in order, and how much."""
+
+    routes: Indices
+    amounts: Floats

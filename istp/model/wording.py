@@ -1,0 +1,54 @@
+"""Numbers, intervals and lists as they appear in messages and tables."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def number(value: float) -> str:
+    """Four decimals or six significant digits, whichever says more. Whole digits are never cut."""
+    if value == 0:
+        return "0"
+    size = abs(value)
+    if not 1e-5 <= size < 1e15:
+        return f"{value:.6g}" if size < 1 else f"{value:.15g}"
+    digits = math.floor(math.log10(size)) + 1
+    text = f"{value:.{min(max(4, 6 - digits), 15 - digits)}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    # A membership just short of 1 must not read as fully satisfied.
+    return exact(value) if text == "1" and value < 1 else text
+
+
+def exact(value: float) -> str:
+    """Every digit that the user could have typed, for messages about their data."""
+    return f"{value + 0.0:.15g}"
+
+
+def interval(lower: float, upper: float) -> str:
+    """An amount in words."""
+    if lower == upper:
+        return f"exactly {exact(lower)}"
+    if math.isinf(upper):
+        return f"at least {exact(lower)}"
+    return f"at most {exact(upper)}" if lower == 0 else f"{exact(lower)} to {exact(upper)}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 6, word: str = "and") -> str:
+    """`a, b and c`, with a count in place of a long tail."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def suggestion(text: str, choices: Iterable[str]) -> str:
+    """`did you mean …?` for the nearest choice, or else the choices themselves."""
+    import difflib
+
+    by_case = {choice.casefold(): choice for choice in choices}
+    near = difflib.get_close_matches(text.casefold(), by_case, n=1, cutoff=0.5)
+    if near:
+        return f"did you mean '{by_case[near[0]]}'?"
+    return f"write {listing(list(by_case.values()), 12, 'or')}"

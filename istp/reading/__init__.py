@@ -1,0 +1,1 @@
+"""Bytes in, a problem out, or every fault with its place."""

@@ -1,0 +1,140 @@
+"""From an outline to a problem: reading each part, and reporting all their faults together."""
+
+import math
+from typing import NamedTuple
+
+from istp.model import limits
+from istp.model.arrays import nonzero
+from istp.model.parts import KINDS, Criterion, Intervals, Margin, no_conveyance
+from istp.model.problem import Problem
+from istp.reading import alignment, inline
+from istp.reading.context import Context
+from istp.reading.faults import Place
+from istp.reading.nodes import Text
+from istp.reading.outline import Outline, word
+from istp.reading.tables import Grid, Slot, Table
+from istp.reading.values import Meaning
+
+Path = tuple[str, ...]
+
+_TRUTH = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
+_SENSES = {"min": "min", "max": "max"} | {
+    f"{sense}{ending}": sense for sense in ("min", "max") for ending in ("imise", "imize")
+}
+
+
+class _Paths(NamedTuple):
+    """Where the outline keeps the parts of one criterion."""
+
+    unit: Path
+    fixed: Path
+    sense: Path
+
+
+def assemble(outline: Outline, file: str, name: str, context: Context) -> Problem:
+    return _Assembly(outline, Place(file), context).problem(name)
+
+
+class _Assembly:
+    def __init__(self, outline: Outline, place: Place, context: Context) -> None:
+        self.outline, self.place = outline, place
+        self.context, self.faults = context, context.faults
+
+    def problem(self, name: str) -> Problem:
+        name = self._word(("name",)) or name
+        integer, balance = (
+            _TRUTH[self._word((key,), _TRUTH) or "false"] for key in ("integer", "balance")
+        )
+        paths = self._criteria()
+        senses = {key: _SENSES[self._word(at.sense, _SENSES) or "min"] for key, at in paths.items()}
+        grid = self._grid()
+        slots: dict[Path, Slot] = {("route_limit",): Slot("route_limit", Meaning.LIMIT)}
+        for key, at in paths.items():
+            slots[at.unit] = Slot(key, Meaning.UNIT)
+            slots[at.fixed] = Slot(f"fixed_{key}", Meaning.FIXED)
+        tables = {path: self._table(path, slot, grid) for path, slot in slots.items()}
+        first = next((tables[at.unit] for at in paths.values()), None)
+        if first is None:
+            self.faults.check()
+            raise AssertionError("a table is missing without a fault")
+        opening = alignment.with_values(first)
+        values: dict[Path, Intervals] = {}
+        for path, table in tables.items():
+            if table is not None:
+                table = opening if table is first else table
+                values[path] = alignment.align(slots[path], table, opening, grid, self.faults)
+        self.faults.check()
+        routes = grid.routes(opening.keys)
+        alignment.warn_of_idle_names(routes, grid, self.place, self.faults)
+        alignment.warn_of_stand_in(
+            Slot(next(iter(paths)), Meaning.UNIT), opening, grid, self.faults
+        )
+        criteria = tuple(
+            Criterion(key, values[at.unit], nonzero(values.get(at.fixed)), senses[key])
+            for key, at in paths.items()
+        )
+        supply, demand, conveyance = (*grid.margins, no_conveyance())[:3]
+        limit, warnings = values.get(("route_limit",)), tuple(self.faults.warnings)
+        return Problem(
+            supply, demand, conveyance, routes, criteria, limit, integer, balance, name, warnings
+        )
+
+    def _word(self, path: Path, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
+        if path in self.outline:
+            with self.faults.gathering():
+                return word(self.outline[path], path[-1], choices)
+        return ""
+
+    def _criteria(self) -> dict[str, _Paths]:
+        names = dict.fromkeys(path[1] for path in self.outline if path[0] == "criteria")
+        paths = {n: _Paths(*(("criteria", n, key) for key in _Paths._fields)) for n in names}
+        for name, at in paths.items():
+            if at.unit not in self.outline:
+                self.faults.add(self.place, f"the criterion {name} has no table; give its `unit`")
+        if ("cost",) in self.outline:
+            if "cost" in paths:
+                message = "cost is given twice, here and under criteria; keep one"
+                self.faults.add(self.outline["cost",].place, message)
+            others = {name: at for name, at in paths.items() if name != "cost"}
+            return {"cost": _Paths(("cost",), ("fixed_cost",), ())} | others
+        if ("fixed_cost",) in self.outline:
+            message = "fixed_cost goes with cost; for a criterion, write `fixed` beside its `unit`"
+            self.faults.add(self.outline["fixed_cost",].place, message)
+        if not paths:
+            self._missing("cost", "the unit cost of each route (or `criteria`)")
+        return paths
+
+    def _missing(self, key: str, content: str) -> None:
+        # A misspelling of the key has been reported already.
+        if not any(f"did you mean '{key}'" in fault.message for fault in self.faults.listed):
+            self.faults.add(self.place, f"{key} is missing; add `{key}:` with {content}")
+
+    def _grid(self) -> Grid:
+        kinds = KINDS if ("conveyance",) in self.outline else KINDS[:2]
+        margins = [margin for kind in kinds if (margin := self._margin(kind)) is not None]
+        if len(margins) < len(kinds):
+            self.faults.check()
+        if math.prod(map(len, margins)) >= 2**63:
+            raise self.place.error(f"the names describe a network {limits.TOO_MANY_ROUTES}")
+        return Grid(margins)
+
+    def _margin(self, kind: str) -> Margin | None:
+        if (kind,) not in self.outline:
+            self._missing(kind, "each name and its amount")
+            return None
+        part = self.outline[kind,]
+        with self.faults.gathering():
+            if isinstance(part.node, Text):
+                raise part.place.error(f"write {kind} as names with their amounts")
+            return inline.read_margin(kind, part.node, part.origin, self.context)
+        return None
+
+    def _table(self, path: Path, slot: Slot, grid: Grid) -> Table | None:
+        if path not in self.outline:
+            return None
+        part = self.outline[path]
+        with self.faults.gathering():
+            if isinstance(part.node, Text):
+                raise part.place.error(f"write {slot.key} as a table")
+            return inline.read_table(slot, grid, part.node, part.origin, self.context)
+        return None

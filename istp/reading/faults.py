@@ -1,0 +1,96 @@
+"""Collecting every fault in the input, so that one run reports them all."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from istp.model.errors import Fault, InputError
+from istp.model.parts import Indices
+
+LISTED = 20
+
+
+class UnreadableError(Exception):
+    """A value cannot be read. Whoever catches this knows where it stands."""
+
+
+class Place(NamedTuple):
+    file: str
+    line: int | None = None
+    cell: str | None = None
+
+    def error(self, message: str) -> InputError:
+        """For a fault that makes reading on in this file pointless."""
+        return InputError([Fault(message, *self)])
+
+    def __str__(self) -> str:
+        return self.cell or (f"line {self.line}" if self.line else self.file)
+
+
+class Faults:
+    """The first faults in full, a count of the rest, and warnings."""
+
+    def __init__(self) -> None:
+        self.listed: list[Fault] = []
+        self.unlisted = 0
+        self.warnings: list[str] = []
+        self._topics: set[object] = set()
+
+    def __bool__(self) -> bool:
+        return bool(self.listed)
+
+    @property
+    def room(self) -> int:
+        return LISTED - len(self.listed)
+
+    def add(self, place: Place, message: str | Callable[[], str], topic: object = None) -> None:
+        """Record a fault; only the first of a `topic`. A costly message can be a function."""
+        if topic is not None:
+            if topic in self._topics:
+                return
+            self._topics.add(topic)
+        if not self.room:
+            self.unlisted += 1
+        elif (fault := Fault(_text(message), *place)) not in self.listed:
+            self.listed.append(fault)
+
+    def add_each(
+        self, indices: Indices, place: Callable[[int], Place], message: Callable[[int], str]
+    ) -> None:
+        """Record a fault per index, without spelling out those that are only counted."""
+        listed = indices[: self.room].tolist()
+        for index in listed:
+            self.add(place(index), message(index))
+        self.unlisted += len(indices) - len(listed)
+
+    def warn(self, place: Place, message: str) -> None:
+        if (warning := str(Fault(message, *place))) not in self.warnings:
+            self.warnings.append(warning)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep an error that ends one part of the input, and go on with the next part."""
+        try:
+            yield
+        except InputError as error:
+            for fault in error.faults:
+                self.add(Place(fault.file or "", fault.line, fault.cell), fault.message)
+
+    def check(self) -> None:
+        if self.listed:
+            files = list(dict.fromkeys(fault.file for fault in self.listed))
+            ordered = sorted(self.listed, key=lambda f: (files.index(f.file), f.line or 0))
+            error = InputError(ordered, self.unlisted)
+            # A guessed encoding may be the very cause of the faults.
+            for warning in self.warnings:
+                error.add_note(warning)
+            raise error
+
+
+def quoted(text: str) -> str:
+    """The user's text inside a message, shortened if it is long."""
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def _text(message: str | Callable[[], str]) -> str:
+    return message if isinstance(message, str) else message()

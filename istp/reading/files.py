@@ -1,0 +1,61 @@
+"""The files that one problem is read from."""
+
+import os
+import sys
+
+from istp.model import limits
+from istp.model.wording import suggestion
+from istp.reading.faults import Place
+
+STDIN = "-"
+
+
+def display_name(path: str) -> str:
+    return "<stdin>" if path == STDIN else path
+
+
+class Files:
+    """Reads each file once, within the size limit, and remembers which were read."""
+
+    def __init__(self) -> None:
+        self.contents: dict[str, bytes] = {}
+
+    def read(self, path: str, named_at: Place | None = None) -> bytes:
+        """The bytes of `path`. A failure is reported at the place that named the file."""
+        if path not in self.contents:
+            place = named_at or Place(display_name(path))
+            try:
+                self.contents[path] = self._fetch(path, place)
+            except (OSError, ValueError) as error:
+                raise place.error(_explain(path, error)) from None
+        return self.contents[path]
+
+    def _fetch(self, path: str, place: Place) -> bytes:
+        too_large = place.error(f"'{display_name(path)}' is {limits.TOO_MUCH_TEXT}")
+        if path != STDIN and os.path.isfile(path):
+            if os.path.getsize(path) > limits.MAX_FILE_BYTES:
+                raise too_large
+            with open(path, "rb") as file:
+                return file.read()
+        # A stream has no size to ask for, so it is measured as it comes.
+        pieces, size = [], 0
+        with sys.stdin.buffer if path == STDIN else open(path, "rb") as stream:
+            while piece := stream.read(1 << 24):
+                pieces.append(piece)
+                size += len(piece)
+                if size > limits.MAX_FILE_BYTES:
+                    raise too_large
+        return b"".join(pieces)
+
+
+def _explain(path: str, error: Exception) -> str:
+    if isinstance(error, IsADirectoryError):
+        return f"'{path}' is a folder; name a file in it, or solve them all with `istp batch`"
+    if not isinstance(error, FileNotFoundError):
+        return f"cannot read '{path}': {getattr(error, 'strerror', None) or error}"
+    folder, name = os.path.split(path)
+    try:
+        hint = suggestion(name, sorted(os.listdir(folder or ".")))
+    except OSError:
+        hint = ""
+    return f"there is no file '{path}'; {hint if hint.endswith('?') else 'check the path'}"

@@ -1,0 +1,86 @@
+"""Matching the names that a file refers to with those that it declares."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+
+from istp.model.limits import MAX_NAME_LENGTH
+from istp.model.wording import listing, suggestion
+from istp.reading.faults import UnreadableError, quoted
+
+UNKNOWN = -1
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\u00ad"))
+_NUMERAL = re.compile(r"[0-9]{1,15}([.,][0-9]{1,15})?")
+
+
+def trim(text: str) -> str:
+    """Without outer spaces, invisible marks, or the `="…"` that keeps text from a spreadsheet."""
+    text = text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def fold(text: str) -> str:
+    """What is left when case, spacing and Unicode form do not count. I, İ, ı and i are one."""
+    text = unicodedata.normalize("NFKC", trim(text)).casefold()
+    return " ".join(text.replace("i\u0307", "i").replace("ı", "i").split())
+
+
+def check_name(name: str) -> None:
+    if not name.strip():
+        raise UnreadableError("a name is empty; write one")
+    if len(name) > MAX_NAME_LENGTH:
+        raise UnreadableError(
+            f"the name {quoted(name)} is past the limit of {MAX_NAME_LENGTH} characters"
+        )
+
+
+class Names(dict[str, int]):
+    """Looks up a name's position, or UNKNOWN. Each spelling is worked out only once.
+
+    With `numerals`, 10 also finds `010`, as a spreadsheet will have rewritten it.
+    """
+
+    def __init__(self, role: str, declared: Sequence[str], numerals: bool = False) -> None:
+        super().__init__((name, index) for index, name in enumerate(declared))
+        self.role, self.declared, self.numerals = role, declared, numerals
+
+    def __missing__(self, text: str) -> int:
+        matches = self._matches(text)
+        self[text] = matches[0] if len(matches) == 1 else UNKNOWN
+        return self[text]
+
+    def complaint(self, text: str) -> str:
+        text = trim(text)
+        if not text:
+            return f"the {self.role} is missing; write one on every row"
+        if matches := [quoted(self.declared[index]) for index in self._matches(text)]:
+            return f"{quoted(text)} could be {listing(matches, word='or')}; write one exactly"
+        hint = suggestion(text[:MAX_NAME_LENGTH], self.declared)
+        return f"unknown {self.role} {quoted(text)}; {hint}"
+
+    def _matches(self, text: str) -> list[int]:
+        matches = self._folded.get(fold(text), [])
+        if not matches and self.numerals and (value := _numeral(text)) is not None:
+            matches = self._numbers.get(value, [])
+        return [index for index in matches if self.declared[index] == trim(text)] or matches
+
+    @cached_property
+    def _folded(self) -> dict[Hashable, list[int]]:
+        return self._grouped(fold)
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, list[int]]:
+        return self._grouped(_numeral)
+
+    def _grouped(self, key: Callable[[str], Hashable]) -> dict[Hashable, list[int]]:
+        groups: dict[Hashable, list[int]] = {}
+        for index, name in enumerate(self.declared):
+            groups.setdefault(key(name), []).append(index)
+        return groups
+
+
+def _numeral(text: str) -> float | None:
+    text = trim(text)
+    return float(text.replace(",", ".")) if _NUMERAL.fullmatch(text) else None

@@ -1,0 +1,1 @@
+"""A stage in, an outcome out. Nothing here is trusted until `method` has checked it."""

@@ -1,0 +1,78 @@
+"""Units in which a stage's numbers are near 1, since solvers' tolerances are absolute.
+
+Every unit is a power of two, so scaling loses no digit.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.model.parts import Floats
+from istp.model.problem import Problem
+from istp.model.stage import Goal, Objective, Stage
+
+# The whole flow is scaled to about this, which puts a tolerance of 1e-9 at 1e-12 of it.
+FLOW = 1024
+
+
+class Units(NamedTuple):
+    """What 1 in the solver's model stands for."""
+
+    amount: float
+    costs: tuple[float, ...]  # per objective, for its goal
+    cost: float  # for what the stage minimises
+    shortfall: float
+
+    @property
+    def value(self) -> float:
+        return self.cost * self.amount
+
+    def goal(self, goal: Goal) -> Goal:
+        unit = self.costs[goal.objective] * self.amount
+        return Goal(goal.objective, goal.target / unit, goal.give * self.shortfall / unit)
+
+    def multipliers(self, stage: Stage, duals: Floats) -> Floats:
+        """The goals' multipliers in the user's units, from the solver's duals."""
+        costs = np.array([self.costs[goal.objective] for goal in stage.goals])
+        multipliers: Floats = np.maximum(-duals, 0) * self.cost / costs
+        return multipliers
+
+
+def candidates(problem: Problem, objectives: Sequence[Objective], stage: Stage) -> Iterator[Units]:
+    """Units to try in turn. The first suits all but data of wildly mixed sizes."""
+    seen = set()
+    for amount in _amount_units(problem):
+        # A low quantile comes first: the largest cost may be a stand-in for "never".
+        for quantile in (0.1, 1.0, 0.0):
+            sizes = (o.magnitudes[int(quantile * (len(o.magnitudes) - 1))] for o in objectives)
+            units = _units(stage, amount, tuple(map(_power_of_two, sizes)))
+            if units not in seen:
+                seen.add(units)
+                yield units
+
+
+def _amount_units(problem: Problem) -> list[float]:
+    if problem.integer:
+        return [1.0]
+    ends = np.concatenate([problem.row_lower, problem.row_upper, *(problem.route_limit or ())])
+    ends = ends[(ends > 0) & np.isfinite(ends)]
+    if not ends.size:
+        return [1.0]
+    needed = max(margin.lower.sum() for margin in problem.margins) or float(np.median(ends))
+    sizes = (needed / FLOW, ends.min() * FLOW, ends.max() / FLOW, needed / FLOW**2)
+    return [_power_of_two(size) for size in sizes]
+
+
+def _units(stage: Stage, amount: float, costs: tuple[float, ...]) -> Units:
+    gives = [goal.give / (costs[goal.objective] * amount) for goal in stage.goals if goal.give]
+    if gives:
+        shortfall = _power_of_two(1 / (math.sqrt(min(gives)) * math.sqrt(max(gives))))
+        return Units(amount, costs, shortfall / amount, shortfall)
+    largest = max(abs(weight) * cost for weight, cost in zip(stage.blend, costs, strict=True))
+    return Units(amount, costs, _power_of_two(largest or 1.0), 1.0)
+
+
+def _power_of_two(size: float) -> float:
+    return math.ldexp(0.5, max(math.frexp(size)[1], -480))
