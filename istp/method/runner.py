@@ -21,7 +21,7 @@ _GAP = 1e-7
 _COARSE_GAP = 1e-6
 _GAP_DUST = 1e-12
 # Rounding can make a hold at exactly the optimum infeasible; then it is eased by these shares.
-_EASES = (0.0, 1e-13, 1e-11, 1e-9)
+_EASES = (1e-13, 1e-11, 1e-9)
 
 
 class Solved(NamedTuple):
@@ -84,15 +84,18 @@ class Runner:
         )
 
     def _attempts(self, stage: Stage) -> Iterator[tuple[Stage, scaling.Units]]:
+        fitting = [solved for solved in self.solved.values() if _keeps_holds(stage, solved)]
+        holding = fitting and any(not goal.give for goal in stage.goals)
         for units in scaling.candidates(self.problem, self.objectives, stage):
-            eases = _EASES if any(not goal.give for goal in stage.goals) else _EASES[:1]
-            for ease in eases:
-                goals = tuple(
-                    goal if goal.give else goal._replace(target=goal.target + ease * size)
+            yield stage, units
+            for ease in _EASES if holding else ():
+                # Relative to a real plan: the solver's units may be those of a cost never paid.
+                room = [ease * gross for gross in fitting[0].grosses]
+                goals = (
+                    goal if goal.give else goal._replace(target=goal.target + room[goal.objective])
                     for goal in stage.goals
-                    for size in [max(abs(goal.target), units.costs[goal.objective] * units.amount)]
                 )
-                yield replace(stage, goals=goals), units
+                yield replace(stage, goals=tuple(goals)), units
 
     def _ask(self, stage: Stage, units: scaling.Units, clock: Clock) -> Outcome:
         if not self.problem.size:

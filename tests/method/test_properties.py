@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -85,3 +85,19 @@ def test_the_order_of_names_does_not_matter(solver, seed, bounds):
         outcome(problem_of(c), solver=solver, bounds=bounds) for c in (case, shuffled)
     )
     assert figures(found) == approx(figures(expected))
+
+
+@given(seeds, st.sampled_from([1e6, 1e9, 1e12, 1e14]))
+@example(seed=26, price=1e12)
+@example(seed=127, price=1e14)
+def test_a_prohibitive_cost_acts_as_a_closed_route_under_payoff_bounds(solver, seed, price):
+    case = random_case(seed, size=5, feasible=True, criteria=1 + seed % 2)
+    expected = reference.solve(case, bounds="payoff")
+    assume(not isinstance(expected, str))
+    prices = [price if sense == "min" else -price for sense in case.senses]
+    units = [
+        np.where(np.isinf(unit), at, unit) for unit, at in zip(case.units, prices, strict=True)
+    ]
+    solution = outcome(problem_of(replace(case, units=units)), bounds="payoff", solver=solver)
+    assert [o.best for o in solution.objectives] == approx(expected[0], abs=1e-6)
+    assert solution.membership == approx(expected[2], abs=1e-5)

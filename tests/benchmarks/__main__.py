@@ -1,0 +1,16 @@
+"""`python -m tests.benchmarks [NAME...]` runs the named benchmarks, or all of them."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks import small
+
+BENCHMARKS = {work.__name__: work for work in (small.startup, small.printing)}
+
+if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
+    sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+for name in sys.argv[1:] or BENCHMARKS:
+    print(name, flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        BENCHMARKS[name](Path(folder))

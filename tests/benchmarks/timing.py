@@ -1,0 +1,36 @@
+"""Timing, and reporting a ratio against its target."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ISTP = str(Path(sys.executable).with_name("istp"))
+
+
+def timed(work):
+    """The seconds that `work` takes, and its value."""
+    start = time.perf_counter()
+    value = work()
+    return time.perf_counter() - start, value
+
+
+def fastest(*works, repeats=5):
+    """Each work's least time. They take turns, so that a busy moment slows them all."""
+    rounds = [[timed(work)[0] for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def process(*arguments):
+    """Run a program to its end, and return what it prints."""
+    words = [str(argument) for argument in arguments]
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+def report(label, value, at_most=None, at_least=None, unit=""):
+    verdict = ""
+    if at_most is not None:
+        verdict = f"at most {at_most}: {'met' if value <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"at least {at_least}: {'met' if value >= at_least else 'MISSED'}"
+    print(f"  {label:<62}{value:>9.4g} {unit:<4}{verdict}".rstrip(), flush=True)
