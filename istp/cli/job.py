@@ -11,7 +11,7 @@ from istp.model.errors import EXIT_CODES
 from istp.model.options import Options
 from istp.model.results import Result
 from istp.output import json_text
-from istp.reading.context import Context
+from istp.reading.context import Context, ReadingChoices
 from istp.reading.load import read_problem
 
 
@@ -22,7 +22,8 @@ class Job:
         self.file, self.flags = file, flags
         self.choices = {f.name: flags[f.name] for f in fields(Options) if f.name in flags}
         self.clock = Clock(Options(**self.choices).time_limit)
-        self.context = Context(clock=self.clock)
+        reading = {name: flags[name] for name in ReadingChoices.__annotations__ if name in flags}
+        self.context = Context(**reading, clock=self.clock)
 
     def run(self, work: Callable[[Pipeline], Result]) -> int:
         """Print what `work` makes of the problem, and return the exit code."""

@@ -10,8 +10,10 @@ from typing import NoReturn
 import click
 
 from istp.cli import background, streams
+from istp.cli.check import check
 from istp.cli.new import new
 from istp.cli.payoff import payoff
+from istp.cli.schema import schema
 from istp.cli.solve import solve
 from istp.model.errors import EXIT_CODES, InputError, IstpError, explained
 from istp.model.version import VERSION
@@ -21,7 +23,7 @@ INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, payoff, new],
+    commands=[solve, payoff, check, new, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")

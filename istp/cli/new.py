@@ -10,7 +10,7 @@ from istp.cli import streams
 @click.command()
 @click.argument("path", type=click.Path(path_type=Path))
 def new(path: Path) -> int:
-    """Write a problem to start from. No file is ever overwritten.
+    """Write a problem to start from, as .yaml or .xlsx. No file is ever overwritten.
 
     \b
     Example:

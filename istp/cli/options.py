@@ -19,6 +19,19 @@ def group(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 problem_file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
 
+problem = group(
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change the problem for this run, like 'demand.Ankara=[10, 20]'. Repeatable.",
+    ),
+    click.option("--balance", is_flag=True, help="If totals cannot meet, ship all they allow."),
+    click.option("--encoding", metavar="NAME", help="For text that is not Unicode, like cp1254."),
+    click.option("--decimal", metavar="point|comma", help="The decimal mark in tables."),
+)
+
 solving = group(
     click.option(
         "--solver",

@@ -10,6 +10,7 @@ from istp.cli import options
 @click.command()
 @options.problem_file
 @click.option("--plans", is_flag=True, help="Add the plan behind each bound.")
+@options.problem
 @options.solving
 @options.printing
 def payoff(file: str, plans: bool, **flags: Any) -> int:

@@ -9,12 +9,13 @@ from istp.cli import options
 
 @click.command()
 @options.problem_file
+@options.problem
 @options.solving
 @options.printing
 def solve(file: str, **flags: Any) -> int:
     """Find the plan that satisfies all objectives best.
 
-    FILE is a problem file, or - for standard input.
+    FILE is a problem file, a tableau or a workbook, or - for standard input.
 
     \b
     Example:

@@ -14,7 +14,7 @@ from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, InputError
 from istp.model.options import Choices, Options
 from istp.model.problem import Problem
-from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Solution
+from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Result, Solution
 from istp.model.stage import Goal, Stage
 from istp.model.wording import count, listing
 from istp.solvers.choice import choose
@@ -75,6 +75,12 @@ class Pipeline:
             ),
             gap=self.runner.gap,
         )
+
+    def check(self) -> Result:
+        """Confirm that a plan exists and that no objective improves without end."""
+        self._require_optimum()
+        self._any_plan()
+        return replace(Result(**self.result_fields()), status="feasible")
 
     def bound_stage(self, q: int, end: str) -> Stage:
         """Minimise objective q for its `best` end, or maximise it for its `worst`."""
@@ -203,8 +209,11 @@ class Pipeline:
             raise InfeasibleError(totals.clash_message(self.problem, *margins))
         for objective in self.objectives:
             if (route := endless_route(self.problem, objective, 1)) is not None:
-                self.run(Stage("any plan", (0.0,) * len(self.objectives)), left=1)
+                self._any_plan()
                 raise unbounded_error(self.problem, objective, route)
+
+    def _any_plan(self) -> Solved:
+        return self.run(Stage("any plan", (0.0,) * len(self.objectives)), left=1)
 
     def _bounds(self, kind: str | None) -> tuple[Bounds, ...]:
         self._require_optimum()

@@ -21,8 +21,15 @@ _POSITIONS = {"supply": "θ", "demand": "λ", "conveyance": "α"}
 def lay_out(result: Result) -> Document:
     if isinstance(result, Payoff):
         return _payoff(result)
-    assert isinstance(result, Solution)
-    return _solution(result)
+    return _solution(result) if isinstance(result, Solution) else _check(result)
+
+
+def _check(result: Result) -> Document:
+    columns = ["Status", *map(str.title, result.problem._fields)]
+    summary = Table("Problem", columns, [(result.status, *result.problem)])
+    return Document(
+        result.problem.name, ["No faults, and a plan exists"], [], _notes(result), summary
+    )
 
 
 def _solution(solution: Solution) -> Document:

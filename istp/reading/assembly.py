@@ -7,11 +7,10 @@ from istp.model import limits
 from istp.model.arrays import nonzero
 from istp.model.parts import KINDS, Criterion, Intervals, Margin, no_conveyance
 from istp.model.problem import Problem
-from istp.reading import alignment, inline
-from istp.reading.context import Context
+from istp.reading import alignment, overrides
 from istp.reading.faults import Place
-from istp.reading.nodes import Text
-from istp.reading.outline import Outline, word
+from istp.reading.outline import Outline, Part, word
+from istp.reading.parts import PartReader
 from istp.reading.tables import Grid, Slot, Table
 from istp.reading.values import Meaning
 
@@ -31,14 +30,11 @@ class _Paths(NamedTuple):
     sense: Path
 
 
-def assemble(outline: Outline, file: str, name: str, context: Context) -> Problem:
-    return _Assembly(outline, Place(file), context).problem(name)
-
-
-class _Assembly:
-    def __init__(self, outline: Outline, place: Place, context: Context) -> None:
-        self.outline, self.place = outline, place
-        self.context, self.faults = context, context.faults
+class Assembly:
+    def __init__(self, outline: Outline, place: Place, parts: PartReader) -> None:
+        self.outline, self.place, self.parts = outline, place, parts
+        self.context, self.faults = parts.context, parts.context.faults
+        self.overrides = overrides.apply(self.context.settings, outline, self.context)
 
     def problem(self, name: str) -> Problem:
         name = self._word(("name",)) or name
@@ -48,10 +44,11 @@ class _Assembly:
         paths = self._criteria()
         senses = {key: _SENSES[self._word(at.sense, _SENSES) or "min"] for key, at in paths.items()}
         grid = self._grid()
-        slots: dict[Path, Slot] = {("route_limit",): Slot("route_limit", Meaning.LIMIT)}
+        slots: dict[Path, Slot] = {}
         for key, at in paths.items():
             slots[at.unit] = Slot(key, Meaning.UNIT)
             slots[at.fixed] = Slot(f"fixed_{key}", Meaning.FIXED)
+        slots["route_limit",] = Slot("route_limit", Meaning.LIMIT)
         tables = {path: self._table(path, slot, grid) for path, slot in slots.items()}
         first = next((tables[at.unit] for at in paths.values()), None)
         if first is None:
@@ -80,9 +77,9 @@ class _Assembly:
         )
 
     def _word(self, path: Path, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
-        if path in self.outline:
+        if isinstance(part := self.outline.get(path), Part):
             with self.faults.gathering():
-                return word(self.outline[path], path[-1], choices)
+                return word(part, path[-1], choices)
         return ""
 
     def _criteria(self) -> dict[str, _Paths]:
@@ -97,9 +94,9 @@ class _Assembly:
                 self.faults.add(self.outline["cost",].place, message)
             others = {name: at for name, at in paths.items() if name != "cost"}
             return {"cost": _Paths(("cost",), ("fixed_cost",), ())} | others
-        if ("fixed_cost",) in self.outline:
+        if ("fixed_cost",) in self.outline or ("fixed_cost",) in self.overrides:
             message = "fixed_cost goes with cost; for a criterion, write `fixed` beside its `unit`"
-            self.faults.add(self.outline["fixed_cost",].place, message)
+            self.faults.add(self.outline.get(("fixed_cost",), self).place, message)
         if not paths:
             self._missing("cost", "the unit cost of each route (or `criteria`)")
         return paths
@@ -122,19 +119,17 @@ class _Assembly:
         if (kind,) not in self.outline:
             self._missing(kind, "each name and its amount")
             return None
-        part = self.outline[kind,]
         with self.faults.gathering():
-            if isinstance(part.node, Text):
-                raise part.place.error(f"write {kind} as names with their amounts")
-            return inline.read_margin(kind, part.node, part.origin, self.context)
+            margin = self.parts.margin(kind, self.outline[kind,])
+            return overrides.change_margin(margin, self.overrides.get((kind,), ()), self.context)
         return None
 
     def _table(self, path: Path, slot: Slot, grid: Grid) -> Table | None:
-        if path not in self.outline:
-            return None
-        part = self.outline[path]
         with self.faults.gathering():
-            if isinstance(part.node, Text):
-                raise part.place.error(f"write {slot.key} as a table")
-            return inline.read_table(slot, grid, part.node, part.origin, self.context)
+            table = (
+                self.parts.table(slot, grid, self.outline[path]) if path in self.outline else None
+            )
+            if path in self.overrides:
+                return overrides.change_table(slot, grid, table, self.overrides[path], self.context)
+            return table
         return None

@@ -1,7 +1,7 @@
 """What every part of the reader shares: the options, the files, and the faults so far."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypedDict
 
@@ -18,11 +18,12 @@ _DECIMALS = {"point": POINT, "dot": POINT, POINT: POINT, "comma": COMMA, COMMA: 
 
 
 class ReadingChoices(TypedDict, total=False):
-    """The keyword arguments of `istp.load`."""
+    """The keyword arguments of `istp.load`. `settings` are what `--set` takes."""
 
     cut: float | None
     encoding: str | None
     decimal: str | None
+    settings: Sequence[str]
 
 
 @dataclass
@@ -32,35 +33,51 @@ class Context:
     cut: float | None = None
     encoding: str | None = None
     decimal: str | None = None
+    settings: Sequence[str] = ()
     files: Files = field(default_factory=Files)
     clock: Clock = field(default_factory=Clock)
     faults: Faults = field(default_factory=Faults)
-    names: list[str] = field(default_factory=list)  # declared so far
+    names: list[str] = field(default_factory=list)  # seen so far
 
     def __post_init__(self) -> None:
         if self.cut is not None:
             check_level(self.cut)
-        if self.decimal is not None:
-            if self.decimal.lower() not in _DECIMALS:
-                raise InputError(f"--decimal takes point or comma, not '{self.decimal}'")
-            self.decimal = _DECIMALS[self.decimal.lower()]
-        if self.encoding is not None:
-            try:
-                "a".encode(self.encoding)
-            except (LookupError, ValueError):
-                raise InputError(
-                    f"unknown encoding '{self.encoding}'; write one like utf-8, cp1252 or cp1254"
-                ) from None
-            self.encoding = codecs.lookup(self.encoding).name
+        if isinstance(self.settings, str):
+            self.settings = [self.settings]
+        try:
+            self.decimal, self.encoding = decimal_mark(self.decimal), encoding_name(self.encoding)
+        except UnreadableError as error:
+            raise InputError(str(error)) from None
 
-    def utf8(self, path: str, named_at: Place | None = None, hints: Iterable[str] = ()) -> bytes:
+    def utf8(self, path: str, named_at: Place | None = None, encoding: str | None = None) -> bytes:
         data = self.files.read(path, named_at)
-        names = [*hints, *self.names]
-        return to_utf8(data, display_name(path), self.encoding, names, self.faults)
+        return to_utf8(data, display_name(path), encoding or self.encoding, self.names, self.faults)
 
-    def unreadable(self, place: Place, subject: str, error: UnreadableError) -> None:
+    def unreadable(
+        self, place: Place, subject: str | Callable[[], str], error: UnreadableError
+    ) -> None:
         topic = (place.file, str(error)[-30:]) if isinstance(error, AmbiguousError) else None
-        self.faults.add(place, f"{subject}: {error}", topic)
+        self.faults.add(
+            place, lambda: f"{subject if isinstance(subject, str) else subject()}: {error}", topic
+        )
+
+
+def decimal_mark(word: str | None) -> str | None:
+    if word is not None and word.lower() not in _DECIMALS:
+        raise UnreadableError(f"the decimal mark is point or comma, not '{word}'")
+    return word and _DECIMALS[word.lower()]
+
+
+def encoding_name(name: str | None) -> str | None:
+    if name is None:
+        return None
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise UnreadableError(
+            f"unknown encoding '{name}'; write one like utf-8, cp1252 or cp1254"
+        ) from None
+    return codecs.lookup(name).name
 
 
 class Origin(NamedTuple):

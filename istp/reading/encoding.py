@@ -27,6 +27,8 @@ def to_utf8(
     `names` are those declared elsewhere, which tell one legacy encoding from another.
     """
     encoding = _marked(data) or ("utf-8" if _is_utf8(data) else option)
+    if encoding is None and _is_mostly_utf8(data):
+        encoding = "utf-8"
     if encoding is None:
         encoding = _guess(data, names)
         faults.warn(
@@ -42,6 +44,9 @@ def to_utf8(
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     # Old tools end a file with Ctrl-Z or padding.
     data = data.rstrip(b"\x1a\0")
+    if data.startswith(b"```") and data[-20:].rstrip().endswith(b"\n```"):
+        # Pasted from a chat or a web page. The first line stays, blank, to keep the numbering.
+        data = data[data.index(b"\n") : data.rindex(b"```")]
     if b"\0" in data:
         raise Place(file).error("this is not a text file; give YAML, CSV, xlsx, xls or ods")
     return data
@@ -68,6 +73,13 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A stray byte in UTF-8 text is a fault to point at, not a sign of a legacy encoding."""
+    text = data[:_SAMPLE].decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
 
 
 def _guess(data: bytes, names: Iterable[str]) -> str:

@@ -24,6 +24,8 @@ class Place(NamedTuple):
         return InputError([Fault(message, *self)])
 
     def __str__(self) -> str:
+        if self.cell and self.cell.startswith("column "):
+            return f"line {self.line}, {self.cell}"
         return self.cell or (f"line {self.line}" if self.line else self.file)
 
 
@@ -45,10 +47,8 @@ class Faults:
 
     def add(self, place: Place, message: str | Callable[[], str], topic: object = None) -> None:
         """Record a fault; only the first of a `topic`. A costly message can be a function."""
-        if topic is not None:
-            if topic in self._topics:
-                return
-            self._topics.add(topic)
+        if not self._is_new(topic):
+            return
         if not self.room:
             self.unlisted += 1
         elif (fault := Fault(_text(message), *place)) not in self.listed:
@@ -63,9 +63,16 @@ class Faults:
             self.add(place(index), message(index))
         self.unlisted += len(indices) - len(listed)
 
-    def warn(self, place: Place, message: str) -> None:
-        if (warning := str(Fault(message, *place))) not in self.warnings:
-            self.warnings.append(warning)
+    def warn(self, place: Place, message: str, topic: object = None) -> None:
+        if self._is_new(topic or (place, message)):
+            self.warnings.append(str(Fault(message, *place)))
+
+    def _is_new(self, topic: object) -> bool:
+        if topic in self._topics:
+            return False
+        if topic is not None:
+            self._topics.add(topic)
+        return True
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

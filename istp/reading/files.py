@@ -8,6 +8,13 @@ from istp.model.wording import suggestion
 from istp.reading.faults import Place
 
 STDIN = "-"
+PROBLEM_SUFFIXES = (".yaml", ".yml", ".json")
+SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+def is_workbook(data: bytes) -> bool:
+    """A zip archive, or the container of the old binary format."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def display_name(path: str) -> str:

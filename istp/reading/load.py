@@ -1,24 +1,50 @@
 """Reading a problem from a file."""
 
 import os
+import re
 from pathlib import PurePath
 from typing import Unpack
 
 from istp.model.problem import Problem
-from istp.reading.assembly import assemble
+from istp.reading.assembly import Assembly
 from istp.reading.context import Context, ReadingChoices
-from istp.reading.files import STDIN, display_name
-from istp.reading.outline import read_outline
+from istp.reading.faults import Place
+from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
+from istp.reading.outline import Outline, read_outline
+from istp.reading.parts import PartReader
+
+_YAML = re.compile(rb"""(?im)\A\s*\{|^\s*["']?(supply|demand|cost|criteria|format)["']?\s*:""")
 
 
 def load(path: str | os.PathLike[str], **choices: Unpack[ReadingChoices]) -> Problem:
-    """Read a problem file; `-` is standard input. Raises InputError with every fault in it."""
+    """Read a problem file, tableau or workbook; `-` is standard input.
+
+    Raises InputError with every fault in it.
+    """
     return read_problem(os.fspath(path), Context(**choices))
 
 
 def read_problem(path: str, context: Context) -> Problem:
-    start = context.clock.elapsed()
+    start, parts = context.clock.elapsed(), PartReader(context)
+    outline: Outline
+    if _is_sheet(path, context):
+        from istp.reading.sheets import whole
+
+        outline = {(key,): at for key, at in whole.references(path, parts.shelf).items()}
+    else:
+        outline = read_outline(path, context)
     name = "stdin" if path == STDIN else PurePath(path).stem
-    problem = assemble(read_outline(path, context), display_name(path), name, context)
+    problem = Assembly(outline, Place(display_name(path)), parts).problem(name)
     context.clock.record("reading", start)
     return problem
+
+
+def _is_sheet(path: str, context: Context) -> bool:
+    """By its first bytes, else by its name, else by whether it has delimiters and no keys."""
+    suffix = PurePath(path).suffix.lower()
+    if is_workbook(context.files.read(path)) or suffix in SHEET_SUFFIXES:
+        return True
+    if suffix in PROBLEM_SUFFIXES:
+        return False
+    text = context.utf8(path)
+    return bool(re.search(rb"[,;\t]", text)) and not _YAML.search(text)

@@ -37,6 +37,14 @@ class MarginBuilder:
         except UnreadableError as error:
             self.context.unreadable(place, f"{self.kind} of {name}{hint}", error)
 
+    def sums_to(self, read: Callable[[], Ends]) -> bool:
+        """Whether an amount is the sum of two or more so far, as in a row of totals."""
+        try:
+            ends = read()
+        except UnreadableError:
+            return False
+        return len(self.amounts) > 1 and np.allclose(ends, np.sum([*self.amounts.values()], axis=0))
+
     def finish(self, place: Place) -> Margin:
         if not self.amounts:
             raise place.error(f"{self.kind} is empty; give at least one name with its amount")

@@ -33,6 +33,7 @@ class Map(NamedTuple):
 Node = Text | List | Map
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TOO_DEEP = f"nesting is past the limit of {limits.MAX_DEPTH} levels"
 _ENDS = (yaml.SequenceEndEvent, yaml.MappingEndEvent)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null")} | {
     "tag:yaml.org,2002:map",
@@ -58,6 +59,15 @@ def parse(text: str, file: str, faults: Faults) -> Node:
         raise Place(file, line).error(message) from None
     except UnicodeError:
         raise Place(file).error("an escape here is not a character; save as UTF-8") from None
+
+
+def fragment(text: str) -> Node | None:
+    """The YAML in one cell; None if it is not valid."""
+    faults = Faults()
+    with faults.gathering():
+        node = parse(text, "", faults)
+        return None if faults else node
+    return None
 
 
 def texts(node: Node) -> Iterator[Text]:
@@ -134,7 +144,7 @@ class _Builder:
         if depth > self.deepest:
             self.deepest = depth
             if depth > limits.MAX_DEPTH:
-                raise self._error(line, f"nesting is past the limit of {limits.MAX_DEPTH} levels")
+                raise self._error(line, _TOO_DEEP)
 
     def _map(self, items: list[Node], line: int) -> Map:
         pairs: dict[str, tuple[Text, Node]] = {}
@@ -180,6 +190,8 @@ def _explain(error: yaml.YAMLError, text: str) -> tuple[int, str]:
         line = text.count("\n", 0, control.start() if control else 0) + 1
         return line, "this line has a control character, which YAML does not allow; remove it"
     line = min(error.problem_mark.line + 1, len(lines))
+    if "nesting depth" in str(error.problem):  # newer versions of the parser notice it first
+        return line, _TOO_DEEP
     if re.match(r" *\t", lines[line - 1]):
         return line, "this line is indented with a tab, which YAML does not allow; use spaces"
     start = error.context_mark.line + 1 if error.context_mark else line

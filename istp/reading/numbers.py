@@ -21,6 +21,7 @@ _NUMBER = re.compile(
     rf"\s*(?P<after>{_CURRENCY})?"
 )
 _PLAIN = re.compile(r"-?\d+\.\d+")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DIGITS = {
     mark: re.compile(
         rf"(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}'’_\s])\d{{3}}((?P=gap)\d{{3}})*)(\{mark}\d*)?"
@@ -46,6 +47,12 @@ class Stored(str):
 
 def is_number(text: str) -> bool:
     return len(text) < _LONGEST and _NUMBER.fullmatch(text) is not None
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell looks like a number or an interval, right or wrong."""
+    text = trim(text).lstrip("<>=≤≥ ")
+    return text.startswith("{") or any(map(is_number, split_interval(text)))
 
 
 def split_interval(text: str) -> list[str]:
@@ -103,6 +110,9 @@ class NumberStyle:
         usual = self._usual
         for text, line in self._candidates():
             if isinstance(text, Stored) or (POINT not in text and COMMA not in text):
+                continue
+            if _EITHER.fullmatch(text):
+                usual = None if COMMA in text else usual
                 continue
             for part in split_interval(trim(text).lstrip("<>=≤≥ ")):
                 match = _NUMBER.fullmatch(part) if is_number(part) else None
@@ -173,7 +183,11 @@ def _complaint(text: str) -> str:
             "into a date: retype it as [5, 10], or format the cells as text first"
         )
     if text.lower().lstrip("+-.") == "nan":
-        return f"{quoted(text)} (NaN) is not a number; write a number, or - to close a route"
+        return (
+            f"{quoted(text)} (NaN) is not a number; write one, or - for a closed route or open end"
+        )
+    if text in ("TRUE", "FALSE"):
+        return "this cell holds an error, TRUE or FALSE; write a number, or - to close a route"
     if text.startswith(("#", "=")):
-        return f"{quoted(text)} is a formula without a value; mend or recalculate it, and save"
+        return f"{quoted(text)} is a failed or uncalculated formula; mend it, and save again"
     return f"{quoted(text)} is not a number; write one like 12.5, or an interval like [10, 15]"

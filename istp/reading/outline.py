@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from istp.model.parts import KINDS
@@ -44,8 +45,21 @@ class Part(NamedTuple):
         return self.origin.at(self.node.line)
 
 
+class Reference(NamedTuple):
+    """A part that is kept in a sheet. `columns` and `value` hold the user's headings."""
+
+    path: str
+    place: Place
+    sheet: str | None = None
+    columns: Mapping[str, str] = MappingProxyType({})
+    value: tuple[str, ...] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+    tableau: bool = False
+
+
 # A criterion's parts have paths like ("criteria", "co2", "unit").
-Outline = dict[tuple[str, ...], Part]
+Outline = dict[tuple[str, ...], Part | Reference]
 
 
 def parse_part(text: str, file: str, folder: str, context: Context, numbered: bool = True) -> Part:
@@ -65,6 +79,8 @@ def parse_part(text: str, file: str, folder: str, context: Context, numbered: bo
 
 def read_outline(path: str, context: Context) -> Outline:
     text = context.utf8(path).decode()
+    if not text.isascii():
+        context.names += dict.fromkeys(re.findall(r"\w+", text[:100_000]))
     part = parse_part(text, display_name(path), os.path.dirname(path), context)
     if not isinstance(part.node, Map):
         found = "the file is empty" if not part.node[0] else "this is not a problem file"

@@ -4,9 +4,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import small
+from tests.benchmarks import reading, small
 
-BENCHMARKS = {work.__name__: work for work in (small.startup, small.printing)}
+BENCHMARKS = {
+    work.__name__: work
+    for work in (
+        small.startup,
+        small.printing,
+        reading.routes_csv,
+        reading.inline_yaml,
+        reading.limits,
+    )
+}
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")

@@ -1,0 +1,24 @@
+"""`istp check`."""
+
+from typing import Any
+
+import click
+
+from istp.cli import options
+
+
+@click.command()
+@options.problem_file
+@options.problem
+@options.solving
+@options.printing
+def check(file: str, **flags: Any) -> int:
+    """Report every fault in a problem, and whether a plan exists.
+
+    \b
+    Example:
+      istp check problems/citrus.yaml
+    """
+    from istp.cli.job import Job
+
+    return Job(file, flags).run(lambda pipeline: pipeline.check())

@@ -1,0 +1,19 @@
+"""`istp schema`."""
+
+import click
+
+from istp.cli import streams
+
+
+@click.command()
+def schema() -> int:
+    """Print the problem file's JSON Schema, for editors.
+
+    \b
+    Example:
+      istp schema > istp.schema.json
+    """
+    from importlib.resources import files
+
+    streams.out(files("istp.reading").joinpath("schema.json").read_text("utf-8"))
+    return 0

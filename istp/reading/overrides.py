@@ -1,0 +1,155 @@
+"""`--set KEY=VALUE`: changing a part of the problem without editing its file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.model.errors import InputError
+from istp.model.parts import KINDS, Margin
+from istp.model.wording import suggestion
+from istp.reading.context import Context
+from istp.reading.faults import Place, UnreadableError, quoted
+from istp.reading.names import UNKNOWN, Names, fold
+from istp.reading.nodes import Text
+from istp.reading.numbers import Stored
+from istp.reading.outline import CRITERION_KEYS, KEYS, Outline, Part, add_part, parse_part
+from istp.reading.tables import Grid, Slot, Table, TableBuilder
+from istp.reading.values import Ends, Meaning
+
+Path = tuple[str, ...]
+
+# The line number that stands for the command line in a table.
+_SET = -1
+
+
+class Override(NamedTuple):
+    """A new value for one name or route. `names` is joined by dots, which names may contain."""
+
+    names: str
+    part: Part
+
+
+def apply(
+    settings: Sequence[str], outline: Outline, context: Context
+) -> dict[Path, list[Override]]:
+    """Replace whole parts of the outline, and return the changes within parts."""
+    overrides: dict[Path, list[Override]] = {}
+    for setting in settings:
+        with context.faults.gathering():
+            key, equals, text = setting.partition("=")
+            place = Place(f"--set {quoted(setting)}")
+            if not equals:
+                raise place.error("write KEY=VALUE, like 'demand.Ankara=[10, 20]'")
+            path, names = _path(key.strip(), outline, place)
+            # Alone, `-` would start a YAML list.
+            text = "x" if names and not text.strip("- ") and text.strip() else text
+            try:
+                part = parse_part(text, place.file, "", context, numbered=False)
+            except InputError as error:
+                raise place.error(error.faults[0].message) from None
+            if names:
+                overrides.setdefault(path, []).append(Override(names, part))
+                continue
+            for old in [old for old in (*outline, *overrides) if old[: len(path)] == path]:
+                outline.pop(old, None)
+                overrides.pop(old, None)
+            if len(path) == 1:
+                add_part(outline, path[0], part, context)
+            else:
+                outline[path] = part
+    return overrides
+
+
+def change_margin(margin: Margin, overrides: Sequence[Override], context: Context) -> Margin:
+    names, ends = Names(margin.role, margin.names), np.array([margin.lower, margin.upper])
+    for text, part in overrides:
+        name, _, end = text.rpartition(".")
+        try:
+            if names[text] != UNKNOWN or end not in ("min", "max"):
+                (index,) = _indices(text, [names])
+                ends[:, index] = part.origin.values.node(part.node, Meaning.AMOUNT)
+            else:
+                (index,) = _indices(name, [names])
+                ends[:, index] = _with_end(ends[:, index].tolist(), end, part)
+        except UnreadableError as error:
+            context.faults.add(part.place, str(error))
+    return replace(margin, lower=ends[0], upper=ends[1])
+
+
+def change_table(
+    slot: Slot, grid: Grid, table: Table | None, overrides: Sequence[Override], context: Context
+) -> Table:
+    names = [Names(margin.role, margin.names) for margin in grid.margins]
+    changes: dict[int, Ends] = {}
+    for text, part in overrides:
+        try:
+            key = int(np.ravel_multi_index(_indices(text, names), grid.shape))
+            changes[key] = part.origin.values.node(part.node, slot.meaning)
+        except UnreadableError as error:
+            context.faults.add(part.place, str(error))
+
+    def place(line: int) -> Place:
+        return Place("--set") if table is None or line == _SET else table.place(line)
+
+    builder = TableBuilder(slot, grid, place, context.faults)
+    keys, ends = np.array(list(changes), np.int64), np.array(list(changes.values())).reshape(-1, 2)
+    if table is not None:
+        kept, builder.complete = table.select(~np.isin(table.keys, keys)), table.complete
+        builder.extend(kept.keys, kept.lower, kept.upper, kept.lines)
+    builder.extend(keys, ends[:, 0], ends[:, 1], np.full(len(keys), _SET))
+    return builder.finish()
+
+
+def _path(key: str, outline: Outline, place: Place) -> tuple[Path, str]:
+    """The part that `key` starts with, and the names that follow."""
+    first, _, rest = key.partition(".")
+    if (first := fold(first)) not in KEYS[1:]:
+        raise place.error(f"unknown key {quoted(first)}; {suggestion(first, KEYS[1:])}")
+    if first != "criteria" or not rest:
+        if rest and first in ("name", "integer", "balance"):
+            raise place.error(f"{first} has no parts; write {first}=VALUE")
+        if rest and first in (*KINDS, "cost") and (first,) not in outline:
+            raise place.error(f"the problem has no {first} to change; set it as a whole")
+        return (first,), rest
+    known = {fold(path[1]): path[1] for path in outline if path[0] == "criteria"}
+    for name, tail in _splits(rest):
+        piece, _, names = tail.partition(".")
+        if piece in CRITERION_KEYS and not (names and piece == "sense"):
+            if names and fold(name) not in known:
+                raise place.error(f"there is no criterion {quoted(name)}; set its unit as a whole")
+            return ("criteria", known.get(fold(name), name), piece), names
+    raise place.error("write criteria.NAME.unit, criteria.NAME.fixed or criteria.NAME.sense")
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    return ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == ".")
+
+
+def _readings(text: str, names: Sequence[Names]) -> list[tuple[int, ...]]:
+    if len(names) == 1:
+        return [] if names[0][text] == UNKNOWN else [(names[0][text],)]
+    heads = [(names[0][head], tail) for head, tail in _splits(text)]
+    return [(i, *rest) for i, tail in heads if i != UNKNOWN for rest in _readings(tail, names[1:])]
+
+
+def _indices(text: str, names: Sequence[Names]) -> tuple[int, ...]:
+    if len(readings := _readings(text, names)) == 1:
+        return readings[0]
+    if readings:
+        raise UnreadableError(f"{quoted(text)} fits more than one route; change the file instead")
+    pieces = text.split(".", len(names) - 1)
+    if len(pieces) < len(names):
+        raise UnreadableError(f"name a whole route: {'.'.join(n.role.upper() for n in names)}")
+    raise UnreadableError(
+        next(n.complaint(p) for n, p in zip(names, pieces, strict=True) if n[p] == UNKNOWN)
+    )
+
+
+def _with_end(ends: list[float], end: str, part: Part) -> Ends:
+    if not isinstance(part.node, Text):
+        raise UnreadableError(f"{end} takes one number")
+    lower, upper = (Stored(value) if value < np.inf else "" for value in ends)
+    texts = (part.node.text, upper) if end == "min" else (lower, part.node.text)
+    return part.origin.values.pair(*texts, Meaning.AMOUNT)

@@ -1,0 +1,1 @@
+"""Margins and tables in rows and columns: CSV files and workbooks."""

@@ -1,0 +1,80 @@
+"""Cells as values, a whole column at a time."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from istp.model import limits
+from istp.model.parts import Floats, Intervals
+from istp.reading import nodes
+from istp.reading.faults import UnreadableError, quoted
+from istp.reading.numbers import COMMA, POINT, Stored
+from istp.reading.values import Ends, Meaning, ValueReader
+
+_PLAIN = b"0123456789-+eE "
+
+
+class CellReader:
+    """Reads one value per row, from one column or from a column for each end."""
+
+    def __init__(self, values: ValueReader, meaning: Meaning) -> None:
+        self.values, self.meaning = values, meaning
+        self._known: dict[tuple[object, ...], Ends] = {}
+
+    def one(self, texts: Sequence[str]) -> Ends:
+        if len(texts) == 2:
+            return self.values.pair(texts[0], texts[1], self.meaning)
+        if not texts[0].lstrip().startswith("{"):
+            return self.values.text(texts[0], self.meaning)
+        if (node := nodes.fragment(texts[0])) is None:
+            raise UnreadableError(
+                f"{quoted(texts[0])} is not a value; write {{max: 5}} or {{fuzzy: [1, 2, 4]}}"
+            )
+        return self.values.node(node, self.meaning)
+
+    def many(
+        self, columns: Sequence[Sequence[str]], refuse: Callable[[int, UnreadableError], None]
+    ) -> Intervals:
+        """Plain numbers are converted together; the few other cells go through `one`."""
+        lower = self._plain(columns[0])
+        upper = self._plain(columns[1]) if len(columns) == 2 else lower.copy()
+        floor = 0.0 if self.meaning.is_quantity else np.nextafter(-limits.MAX_NUMBER, 0)
+        sound = (floor <= lower) & (lower <= upper) & (upper < limits.MAX_NUMBER)
+        if self.meaning is Meaning.LIMIT and len(columns) == 1:
+            lower = np.zeros(len(lower))
+        for index in np.flatnonzero(~sound).tolist():
+            texts = [column[index] for column in columns]
+            try:
+                lower[index], upper[index] = self._remembered(texts)
+            except UnreadableError as error:
+                lower[index] = upper[index] = 0
+                refuse(index, error)
+        return Intervals(lower, upper)
+
+    def _remembered(self, texts: list[str]) -> Ends:
+        key = (*texts, *map(type, texts))
+        if key not in self._known:
+            if len(self._known) > 100_000:
+                self._known.clear()
+            self._known[key] = self.one(texts)
+        return self._known[key]
+
+    def _plain(self, texts: Sequence[str]) -> Floats:
+        """Each cell's number, or NaN unless Python reads it just as this file means it."""
+        others = "".join(texts).encode(errors="replace").translate(None, _PLAIN)
+        mark = (self.values.style.mark or "") if b"." in others or b"," in others else ""
+        if not others.replace(mark.encode(), b""):
+            plain = "\0".join(texts).replace(COMMA, POINT).split("\0") if mark == COMMA else texts
+            try:
+                return np.fromiter(map(float, plain), np.float64, len(texts))
+            except ValueError:
+                pass
+
+        def number(text: str) -> float:
+            digits = text.replace(mark, "", 1)
+            if isinstance(text, Stored) or (digits.isascii() and digits.isdigit()):
+                return float(text.replace(COMMA, POINT))
+            return math.nan
+
+        return np.fromiter(map(number, texts), np.float64, len(texts))

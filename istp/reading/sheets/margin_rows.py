@@ -1,0 +1,132 @@
+"""A margin as a row per name."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from istp.model.parts import KINDS, ROLES, Margin
+from istp.reading.faults import quoted
+from istp.reading.margins import MarginBuilder
+from istp.reading.names import trim
+from istp.reading.numbers import is_value
+from istp.reading.outline import Reference
+from istp.reading.sheets import rows
+from istp.reading.sheets.header import Header, ValueColumns
+from istp.reading.sheets.headings import heading, is_total
+from istp.reading.sheets.sheet import Row, Sheet
+from istp.reading.sheets.shelf import Shelf
+from istp.reading.values import Meaning
+
+_AMOUNTS = ("amount", "capacity")
+
+
+def read_margin(kind: str, reference: Reference, shelf: Shelf) -> Margin:
+    role = ROLES[KINDS.index(kind)]
+    sheet = shelf.sheet(reference, (kind, role))
+    header = _header(sheet, kind, reference)
+    name, values = _columns(header, kind, role, reference, shelf)
+    cells = shelf.cells(reference, sheet, header.row, values.present, [name], Meaning.AMOUNT)
+    builder = MarginBuilder(kind, shelf.context)
+    for row in _data(header, name, values, shelf):
+        text, read = trim(row.at(name)), partial(cells.one, [row.at(c) for c in values.columns])
+        place = sheet.place(row.line, values.present[0] if sheet.title else None)
+        if is_total(text) or (not text and is_total(row.cells[row.filled[0]])):
+            if _is_sum(builder, text, read):
+                shelf.context.faults.warn(
+                    place, f"{quoted(text or 'Total')} is taken as a row of sums"
+                )
+                continue
+        elif heading(text).meaning in {"supply", "demand"} - {kind} and len(header.numeric) > 1:
+            raise place.error(
+                f"this is a tableau, not a list of {kind}; give the file itself to istp"
+            )
+        builder.add(text, place, read)
+    return builder.finish(sheet.place())
+
+
+def _header(sheet: Sheet, kind: str, reference: Reference) -> Header:
+    """The last row of headings above the first row of values, if no heading is recognised."""
+    wide = [Header(sheet, row) for row in sheet.head if row.filled[-1] > 0]
+    asked = [text for text in (*reference.columns.values(), *reference.value) if text]
+    for header in wide:
+        if asked and any(map(header.named, asked)):
+            return header
+    above: list[Header] = []
+    for header in wide:
+        if any(is_value(cell) for cell in header.row.cells[1:]):
+            if above:
+                break
+            continue
+        if len(header.headings) > 1 and any(
+            (found.end and len(found.words.split()) < 2) or found.meaning in (kind, *_AMOUNTS)
+            for found in header.headings.values()
+        ):
+            return header
+        above.append(header)
+    if not above:
+        raise sheet.place(sheet.head[0].line).error(
+            f"{kind} needs a header above its rows, such as name,min,max or name,amount"
+        )
+    return above[-1]
+
+
+def _columns(
+    header: Header, kind: str, role: str, reference: Reference, shelf: Shelf
+) -> tuple[int, ValueColumns]:
+    given = header.given(reference.value) if reference.value else None
+    name: int | None
+    if "name" in reference.columns:
+        name = header.require(reference.columns["name"])
+    else:
+        skip = [*(given.present if given else ()), *header.numeric]
+        name = header.meaning(("name", role), "name")
+        name = header.meaning((kind,), "name", skip) if name is None else name
+    if name is None or (name in header.numeric and name == max(header.headings)):
+        sample = header.sheet.sample(header.row)
+        used = sorted({column for row in sample for column in row.filled})
+        worded = [c for c in used if not any(is_value(row.at(c)) for row in sample)]
+        before = [c for c in worded if c < max(header.numeric, default=math.inf)]
+        name = (before or used or [0])[0]
+    if given:
+        return name, given
+    bare = any(found.end and not found.words for found in header.headings.values())
+    values = None if bare else header.called(kind, _AMOUNTS, [name])
+    values = values or header.guess(kind, [name])
+    header.check_lone_end(values, [name], shelf.context.faults)
+    return name, values
+
+
+def _data(header: Header, name: int, values: ValueColumns, shelf: Shelf) -> Iterator[Row]:
+    """A row with a name alone has no limits, unless it is set apart like a footnote."""
+    faults, previous = shelf.context.faults, header.row.line
+    for block in header.sheet.blocks(header.row):
+        data = np.zeros(len(block.lines), dtype=bool)
+        for index in range(len(data)):
+            row = block.row(index)
+            if not row.filled or rows.repeats_header(row, header):
+                continue
+            if _is_footnote(row, name, values.present, row.line > previous + 1):
+                message = f"{quoted(trim(row.cells[row.filled[0]]))} is taken as a remark"
+                faults.warn(header.sheet.place(row.line), message)
+                continue
+            data[index], previous = True, row.line
+            yield row
+        rows.check_fit(block, data, header, max(values.present), faults)
+
+
+def _is_footnote(row: Row, name: int, values: Sequence[int], apart: bool) -> bool:
+    if any(is_value(row.at(column)) for column in values):
+        return False
+    text = trim(row.cells[row.filled[0]])
+    wordy = text.startswith(("#", "*")) or ": " in text or len(text.split()) > 4
+    alone = len(row.filled) == 1 and (apart or row.filled != [name])
+    return alone or (wordy and not any(row.at(column).strip() for column in values))
+
+
+def _is_sum(builder: MarginBuilder, name: str, read: partial[tuple[float, float]]) -> bool:
+    """A place may be called Total, so a name like `Total Energies` needs the sum to match too."""
+    if not name or heading(name).meaning == "total":
+        return bool(builder.amounts)
+    return builder.sums_to(read)

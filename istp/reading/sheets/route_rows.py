@@ -1,0 +1,129 @@
+"""A table as a row per route."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from istp.model.parts import ROLES, Indices, Mask
+from istp.reading.faults import Faults, UnreadableError
+from istp.reading.names import UNKNOWN, Names
+from istp.reading.outline import Reference
+from istp.reading.sheets import rows
+from istp.reading.sheets.header import Header, ValueColumns
+from istp.reading.sheets.sheet import Block
+from istp.reading.sheets.shelf import Shelf
+from istp.reading.tables import Grid, Slot, Table, TableBuilder
+from istp.reading.values import Meaning
+
+
+def role_column(
+    header: Header, role: str, reference: Reference, skip: Collection[int] = ()
+) -> int | None:
+    if role in reference.columns:
+        return header.require(reference.columns[role])
+    taken = [column for text in reference.columns.values() for column in header.named(text)]
+    return header.meaning((role,), role, {*skip, *taken})
+
+
+def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Faults) -> None:
+    """A table must have conveyances if the problem has."""
+    if column is None and len(grid.margins) == 3:
+        raise header.error(
+            f"the problem has conveyances, but no column here names them: the header has "
+            f"{header.shown()}; head one conveyance, or name it with {{file: …, conveyance: …}}"
+        )
+    sample = header.sheet.sample(header.row)
+    if column is not None and len(grid.margins) == 2 and any(row.at(column) for row in sample):
+        faults.warn(
+            header.sheet.place(header.row.line),
+            f"{header.shown([column])} is not read, because the problem lists no conveyances",
+        )
+
+
+def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, shelf: Shelf) -> Table:
+    sheet, context = header.sheet, shelf.context
+    found = [role_column(header, role, reference) for role in ROLES]
+    check_conveyance(header, found[2], grid, context.faults)
+    labels = [column for column in found if column is not None]
+    values = _value_columns(slot, header, labels, reference, shelf)
+    cells = shelf.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
+    names = [Names(margin.role, margin.names, numerals=True) for margin in grid.margins]
+    builder = TableBuilder(slot, grid, sheet.place, context.faults)
+    builder.expect(sheet.height() - header.row.line - 1)
+
+    def refuse(keys: Indices, lines: Indices, index: int, error: UnreadableError) -> None:
+        place = sheet.place(int(lines[index]), values.present[0] if sheet.title else None)
+        context.unreadable(place, lambda: f"{slot.key} of {grid.label(keys[index])}", error)
+
+    for block in sheet.blocks(header.row):
+        context.clock.tick(f"reading {slot.key}: line {block.lines[0]:,}")
+        ends = [
+            np.fromiter(map(known.__getitem__, block.column(column)), np.int64, len(block.lines))
+            for known, column in zip(names, labels, strict=False)
+        ]
+        data = _with_known_names(block, ends, header, labels, names, builder)
+        rows.check_fit(block, data, header, max(values.present), context.faults)
+        keys, lines, columns = grid.keys(ends), block.lines, list(map(block.column, values.columns))
+        if not data.all():
+            keys, lines, kept = keys[data], lines[data], np.flatnonzero(data).tolist()
+            columns = [[column[index] for index in kept] for column in columns]
+        builder.extend(keys, *cells.many(columns, partial(refuse, keys, lines)), lines)
+    return builder.finish()
+
+
+def _with_known_names(
+    block: Block,
+    ends: Sequence[Indices],
+    header: Header,
+    labels: Sequence[int],
+    names: Sequence[Names],
+    builder: TableBuilder,
+) -> Mask:
+    """Which rows name a route. Any other row is a fault, unless it is not data at all."""
+    data: Mask = np.min(ends, axis=0) != UNKNOWN
+    for index in np.flatnonzero(~data).tolist():
+        row = block.row(index)
+        unknown = {labels[a]: names[a] for a, end in enumerate(ends) if end[index] == UNKNOWN}
+        known = [column for column in labels[: len(ends)] if column not in unknown]
+        if not rows.is_aside(row, header, unknown, known):
+            builder.complete = False
+            for column, declared in unknown.items():
+                # One misspelling is one fault, however many rows have it.
+                builder.faults.add(
+                    header.sheet.place(row.line, column if header.sheet.title else None),
+                    partial(declared.complaint, row.at(column)),
+                    (header.sheet, column, row.at(column)),
+                )
+    return data
+
+
+def _value_columns(
+    slot: Slot, header: Header, labels: Sequence[int], reference: Reference, shelf: Shelf
+) -> ValueColumns:
+    if reference.value:
+        return header.given(reference.value)
+    values = header.called(slot.key, synonyms(slot), labels) or header.guess(slot.key, labels)
+    if slot.meaning is Meaning.LIMIT:
+        header.check_lone_end(values, labels, shelf.context.faults)
+    elif None in values.columns:
+        raise header.error(
+            f"{header.shown(values.present)} is one end of {slot.key}, but no column has the "
+            f"other; head them {slot.key}_min and {slot.key}_max, or give {{file: …, value: …}}"
+        )
+    for column in values.present:
+        key, guessed = shelf.claims.setdefault((header.sheet, column), (slot.key, values.guessed))
+        if key != slot.key and (guessed or values.guessed):
+            lacking = slot.key if values.guessed else key
+            raise header.error(
+                f"{header.shown([column])} would be both {key} and {slot.key}; "
+                f"add a column {lacking}, or name one with {{file: …, value: …}}"
+            )
+    return values
+
+
+def synonyms(slot: Slot) -> tuple[str, ...]:
+    """What else a table's column may be headed."""
+    if slot.meaning is Meaning.FIXED:
+        return (f"{slot.key.removeprefix('fixed_')} fixed",)
+    return ("capacity",) if slot.meaning is Meaning.LIMIT else ()

@@ -1,0 +1,54 @@
+"""Rows that are not data, and rows whose cells do not fit their header."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from istp.model.parts import Mask
+from istp.reading.faults import Faults, quoted
+from istp.reading.names import fold, trim
+from istp.reading.numbers import is_value
+from istp.reading.sheets.header import Header
+from istp.reading.sheets.headings import is_total
+from istp.reading.sheets.sheet import Block, Row
+
+
+def repeats_header(row: Row, header: Header) -> bool:
+    return [fold(row.cells[c]) for c in row.filled] == [
+        fold(header.row.cells[c]) for c in header.headings
+    ]
+
+
+def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collection[int]) -> bool:
+    """Whether a row is blank, a footnote, a total or the header again.
+
+    `unknown` and `known` are its columns of names, by whether the name there is declared.
+    """
+    filled = row.filled
+    if not known and (len(filled) <= 1 or trim(row.cells[filled[0]]).startswith("#")):
+        return not filled or not is_value(row.cells[filled[0]]) or filled[0] not in unknown
+    labels = [row.at(column) for column in (*unknown, *filled[:1]) if column not in known]
+    return any(map(is_total, labels)) or repeats_header(row, header)
+
+
+def check_fit(block: Block, data: Mask, header: Header, last: int, faults: Faults) -> None:
+    """Refuse values under no heading, and warn of rows that end before column `last`."""
+    sheet, first = header.sheet, min(header.headings)
+    for column in range(first, len(block.columns)):
+        texts = block.columns[column]
+        if column not in header.headings and "".join(texts).strip():
+            faults.add_each(
+                np.flatnonzero(data & np.fromiter(map(is_value, texts), bool)),
+                lambda index: sheet.place(int(block.lines[index]), column),  # noqa: B023
+                lambda index: stray_value(texts[index]),  # noqa: B023
+            )
+    if block.widths is not None and (short := np.flatnonzero(data & (block.widths <= last))).size:
+        message = "this row is shorter than the header, so its last cells are taken as empty"
+        faults.warn(sheet.place(int(block.lines[short[0]])), message, topic=(sheet, "short"))
+
+
+def stray_value(text: str) -> str:
+    return (
+        f"{quoted(trim(text))} stands under no heading; give its column one. If a comma has "
+        'split a number or a name, put that in quotes: "4,5"'
+    )

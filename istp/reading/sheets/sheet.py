@@ -1,0 +1,89 @@
+"""Rows of text, whether they come from a CSV file or from a workbook."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice, zip_longest
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.model.parts import Indices
+from istp.reading.faults import Place
+
+# A header is looked for among this many rows.
+_HEAD = 60
+_BLOCK_CELLS = 50_000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+
+    def at(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell.strip()]
+
+
+class Block(NamedTuple):
+    """Rows by column, all of one width. `widths` has their own, if any row was padded."""
+
+    lines: Indices
+    columns: Sequence[Sequence[str]]
+    widths: Indices | None = None
+
+    def row(self, index: int) -> Row:
+        width = None if self.widths is None else self.widths[index]
+        return Row(int(self.lines[index]), [column[index] for column in self.columns[:width]])
+
+    def column(self, column: int | None) -> Sequence[str]:
+        if column is None or column >= len(self.columns):
+            return [""] * len(self.lines)
+        return self.columns[column]
+
+
+class Sheet(ABC):
+    """`usual_mark` is the decimal mark that the format itself suggests, if any."""
+
+    def __init__(self, file: str, title: str | None, usual_mark: str | None) -> None:
+        self.file, self.title, self.usual_mark = file, title, usual_mark
+
+    @abstractmethod
+    def rows(self, after: int = 0) -> Iterator[Row]:
+        """The rows below line `after`. Blank ones may be left out."""
+
+    @abstractmethod
+    def height(self) -> int:
+        """The number of the last line."""
+
+    @abstractmethod
+    def place(self, line: int = 0, column: int | None = None) -> Place:
+        """A cell, a line, or with line 0 the sheet as a whole."""
+
+    def blocks(self, header: Row) -> Iterator[Block]:
+        """The rows below `header`, in blocks that NumPy can take a column at a time."""
+        return blocks_of(self.rows(header.line), len(header.cells))
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows that are not blank."""
+        return list(islice((row for row in self.rows() if "".join(row.cells).strip()), _HEAD))
+
+    def sample(self, header: Row) -> list[Row]:
+        return [row for row in self.head if row.line > header.line]
+
+
+def blocks_of(rows: Iterable[Row], width: int) -> Iterator[Block]:
+    rows = iter(rows)
+    while batch := list(islice(rows, _BLOCK_CELLS // width + 1)):
+        lines, cells = zip(*batch, strict=True)
+        widths = np.fromiter(map(len, cells), np.int64)
+        yield Block(np.array(lines), list(zip_longest(*cells, fillvalue="")), widths)
+
+
+def column_letters(column: int) -> str:
+    """A, B, …, Z, AA, … for columns 0, 1, …."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

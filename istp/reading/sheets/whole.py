@@ -1,0 +1,85 @@
+"""A whole problem in one tableau or one workbook."""
+
+from istp.model.parts import KINDS, ROLES
+from istp.model.wording import listing
+from istp.reading.faults import Place
+from istp.reading.files import display_name
+from istp.reading.outline import Reference
+from istp.reading.sheets import tableau
+from istp.reading.sheets.headings import heading
+from istp.reading.sheets.layouts import route_header
+from istp.reading.sheets.route_rows import synonyms
+from istp.reading.sheets.sheet import Sheet
+from istp.reading.sheets.shelf import Shelf, titled
+from istp.reading.tables import Slot
+from istp.reading.values import Meaning
+
+_EXTRAS = (Slot("fixed_cost", Meaning.FIXED), Slot("route_limit", Meaning.LIMIT))
+
+
+def references(path: str, shelf: Shelf) -> dict[str, Reference]:
+    """Where the file keeps each of a problem file's keys."""
+    whole = Reference(path, Place(display_name(path)))
+    book = shelf.book(whole)
+    titles: dict[str, tuple[str, ...]] = {
+        k: (k, role) for k, role in zip(KINDS, ROLES, strict=True)
+    }
+    titles |= {"cost": ("routes", "cost")} | {slot.key: (slot.key,) for slot in _EXTRAS}
+    sheets = {key: found for key, wanted in titles.items() if (found := titled(book, wanted))}
+    if "supply" not in sheets and "demand" not in sheets:
+        inside = whole._replace(sheet=_tableau_sheet(book, whole).title, tableau=True)
+        return dict.fromkeys(("supply", "demand", "cost"), inside)
+    present = listing([str(sheet.title) for sheet in book])
+    for key in ("supply", "demand", "cost"):
+        if key not in sheets:
+            raise whole.place.error(f"there is no sheet {titles[key][0]}, only {present}; add it")
+    found_at = {}
+    for key, (sheet, *others) in sheets.items():
+        if others:
+            message = f"the sheets {sheet.title} and {others[0].title} could each be {key}"
+            raise whole.place.error(f"{message}; rename one")
+        # An optional sheet may be left with its header alone.
+        if key in ("supply", "demand", "cost") or len(sheet.head) > 1:
+            found_at[key] = whole._replace(sheet=sheet.title)
+    return _with_columns(found_at, sheets["cost"][0], shelf)
+
+
+def _with_columns(found: dict[str, Reference], routes: Sheet, shelf: Shelf) -> dict[str, Reference]:
+    """Fixed costs and route limits may be further columns of the routes."""
+    if header := route_header(routes, found["cost"]):
+        labels = [c for c, named in header.headings.items() if named.meaning in ROLES]
+        read = set(labels)
+        for slot in (Slot("cost", Meaning.UNIT), *_EXTRAS):
+            if values := header.called(slot.key, synonyms(slot), labels):
+                found.setdefault(slot.key, found["cost"])
+                read.update(values.present)
+            elif slot.key == "cost":  # it will be the only numeric column, or a fault
+                read.update(header.numeric)
+        if unread := [column for column in header.numeric if column not in read]:
+            shelf.context.faults.warn(
+                routes.place(header.row.line),
+                f"not read: {header.shown(unread)}. Criteria beside cost need a problem file",
+            )
+    return found
+
+
+def _tableau_sheet(book: list[Sheet], whole: Reference) -> Sheet:
+    found = [sheet for sheet in book if tableau.find(sheet)]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        titles = listing([str(sheet.title) for sheet in found])
+        raise whole.place.error(f"the sheets {titles} each hold a tableau; keep one per file")
+    cells = [(c, text) for s in book for row in s.head for c, text in enumerate(row.cells[:500])]
+    if not cells:
+        cause = "the file is empty"
+    elif any(column and heading(text).meaning == "demand" for column, text in cells):
+        cause = "Demand is a column here, as if sources ran across"
+    elif any(route_header(sheet, whole) for sheet in book):
+        cause = "this lists routes but no supply or demand, so name it in a problem file as `cost:`"
+    else:
+        cause = "no Supply column is found"
+    raise whole.place.error(
+        f"{cause}. A whole problem is a tableau with sources down, a Supply column and a Demand "
+        "row, or a workbook with the sheets supply, demand and routes; `istp new` writes examples"
+    )

@@ -1,0 +1,89 @@
+"""Reading large files, against the barest way to parse them, and refusing oversized ones."""
+
+import csv
+import resource
+import subprocess
+import zipfile
+
+import numpy as np
+import openpyxl
+import yaml
+
+import istp
+from tests.benchmarks.timing import ISTP, fastest, report, timed
+
+
+def routes_csv(folder):
+    lower = np.random.default_rng(1).uniform(1, 500, (200, 1000, 5))
+    rows = (
+        f"S{i + 1},D{j + 1},K{k + 1},{c:.2f},{c * 1.2:.2f}\n"
+        for (i, j, k), c in np.ndenumerate(lower)
+    )
+    table = folder / "routes.csv"
+    table.write_text("source,destination,conveyance,cost_min,cost_max\n" + "".join(rows))
+    margins = {"supply": [1] * 200, "demand": [1] * 1000, "conveyance": [1] * 5}
+    (folder / "p.yaml").write_text(yaml.dump(margins | {"cost": table.name}))
+
+    def bare():
+        with table.open(newline="") as file:
+            reader = csv.reader(file)
+            next(reader)
+            for row in reader:
+                float(row[3]), float(row[4])
+
+    ours, theirs = fastest(lambda: istp.load(folder / "p.yaml"), bare)
+    report("1,000,000 rows", ours, unit="s")
+    report("over a bare csv.reader loop", ours / theirs, at_most=2)
+
+
+def inline_yaml(folder):
+    lower = np.random.default_rng(1).uniform(1, 500, (100, 200, 5)).round(2)
+    lines = [f"supply: {[1] * 100}", f"demand: {[1] * 200}", f"conveyance: {[1] * 5}", "cost:"]
+    for i, destinations in enumerate(lower, 1):
+        lines.append(f"  S{i}:")
+        for j, costs in enumerate(destinations, 1):
+            cells = ", ".join(f"K{k}: [{c}, {c + 9:.2f}]" for k, c in enumerate(costs, 1))
+            lines.append(f"    D{j}: {{{cells}}}")
+    path = folder / "p.yaml"
+    path.write_text("\n".join(lines))
+    ours, theirs = fastest(
+        lambda: istp.load(path), lambda: yaml.load(path.read_text(), yaml.CSafeLoader), repeats=3
+    )
+    report("100,000 intervals", ours, unit="s")
+    report("over yaml.load with the C loader", ours / theirs, at_most=0.5)
+
+
+def limits(folder):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (3 * 2**30, 3 * 2**30))
+
+    for path in _oversized(folder):
+        command = [ISTP, "check", path]
+        seconds, run = timed(lambda: subprocess.run(command, capture_output=True, preexec_fn=cap))  # noqa: B023
+        assert (run.returncode, b"limit" in run.stderr) == (2, True), run.stderr
+        report(f"refusing {path.name} within 3 GiB", seconds, at_most=2, unit="s")
+
+
+def _oversized(folder):
+    one, row = "supply: [1]\ndemand: [1]\ncost: ", ", ".join(["1"] * 8000)
+    laughs = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 10}]\n" for n in range(12))
+    texts = {
+        "nesting.yaml": one + "[" * 10**6,
+        "aliases.yaml": "a0: &a0 [1]\n" + laughs,
+        "routes.yaml": f"supply: &r [{row}]\ndemand: *r\ncost: [{'*r, ' * 8000}]",
+        "name.yaml": f"supply:\n  {'x' * 201}: 1\ndemand: [1]\ncost: [[1]]",
+        "number.yaml": one + "[[1e15]]",
+        "rows.yaml": one + "rows.csv",
+    }
+    (folder / "rows.csv").write_text("source,destination,cost\n" + "S1,D1,1\n" * 51_000_000)
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    with (folder / "size.csv").open("wb") as file:
+        file.truncate(2**31 + 1)
+    with zipfile.ZipFile(folder / "zip.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:  # noqa: SIM117
+        with book.open("xl/worksheets/sheet1.xml", "w", force_zip64=True) as sheet:
+            sheet.writelines([b" " * 2**24] * 129)
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(folder / "span.xlsx")
+    return [folder / name for name in (*texts, "size.csv", "zip.xlsx", "span.xlsx")]
