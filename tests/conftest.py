@@ -54,6 +54,6 @@ def write(tmp_path, monkeypatch):
     return call
 
 
-@pytest.fixture(params=["highs"])
+@pytest.fixture(params=["highs", "pricing"])
 def solver(request):
     return request.param

@@ -16,7 +16,8 @@ THREAD = "istp-work"
 _GRACE = 3.0
 
 
-def run(work: Callable[[], Value], clock: Clock) -> Value:
+def run(work: Callable[[], Value], clock: Clock, waiting: Callable[[], None]) -> Value:
+    """The value of `work`. Until it is there, `waiting` is called ten times a second."""
     values: list[Value] = []
     errors: list[BaseException] = []
 
@@ -30,6 +31,7 @@ def run(work: Callable[[], Value], clock: Clock) -> Value:
     thread.start()
     while not (values or errors):
         thread.join(0.1)
+        waiting()
         if clock.elapsed() > clock.limit + _GRACE:
             raise clock.expired()
     if errors:

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from istp.cli import background, streams
+from istp.cli.progress import Display
 from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
 from istp.model.errors import EXIT_CODES
@@ -21,13 +22,17 @@ class Job:
     def __init__(self, file: str, flags: Mapping[str, Any]) -> None:
         self.file, self.flags = file, flags
         self.choices = {f.name: flags[f.name] for f in fields(Options) if f.name in flags}
-        self.clock = Clock(Options(**self.choices).time_limit)
+        self.display = Display(flags["quiet"])
+        self.clock = Clock(Options(**self.choices).time_limit, self.display.hear)
         reading = {name: flags[name] for name in ReadingChoices.__annotations__ if name in flags}
         self.context = Context(**reading, clock=self.clock)
 
     def run(self, work: Callable[[Pipeline], Result]) -> int:
         """Print what `work` makes of the problem, and return the exit code."""
-        result = background.run(lambda: work(self._pipeline()), self.clock)
+        with self.display:
+            result = background.run(
+                lambda: work(self._pipeline()), self.clock, self.display.refresh
+            )
         start = self.clock.elapsed()
         self._print(result)
         self.clock.record("printing", start)

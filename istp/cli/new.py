@@ -1,23 +1,61 @@
 """`istp new`."""
 
+import re
+import shlex
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
 from istp.cli import streams
+from istp.model.errors import InputError
 
 
 @click.command()
 @click.argument("path", type=click.Path(path_type=Path))
-def new(path: Path) -> int:
-    """Write a problem to start from, as .yaml or .xlsx. No file is ever overwritten.
+@click.option(
+    "--random",
+    "size",
+    metavar="MxNxL",
+    help="Generate this many sources, destinations and conveyances, or MxN.",
+)
+@click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="The default is 1.")
+@click.option(
+    "--costs",
+    type=click.Choice(["distance", "uniform"]),
+    default="distance",
+    help="The default is distance.",
+)
+@click.option(
+    "--density", default=1.0, metavar="SHARE", help="Of the routes that are open; the default is 1."
+)
+def new(path: Path, size: str | None, seed: int, costs: str, density: float) -> int:
+    """Write a problem to start from, as .yaml or .xlsx.
+
+    A random problem always has a plan, and its tables are CSV files beside it. No file is ever
+    overwritten.
 
     \b
-    Example:
+    Examples:
       istp new problem.yaml
+      istp new large.yaml --random 200x1000x5 --seed 1
     """
-    from istp.output import starters
+    if size is None:
+        from istp.output import starters
 
-    starters.write_example(path)
-    streams.out(f"Wrote {path}. Edit it, then run: istp solve {path}\n")
+        for name in ("seed", "costs", "density"):
+            if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
+                raise InputError(f"--{name} goes with --random; add one like --random 20x50x3")
+        starters.write_example(path)
+    else:
+        from istp.model.generator import random_problem
+        from istp.output import problem_files
+
+        if not re.fullmatch(r"[1-9][0-9]{0,11}([xX×][1-9][0-9]{0,11}){1,2}", size):
+            raise InputError(f"--random takes sizes like 200x1000x5 or 200x1000, not '{size}'")
+        shape = tuple(map(int, re.findall(r"[0-9]+", size)))
+        problem_files.paths(path, len(shape) == 3)  # refuses before the work is done
+        problem_files.write(random_problem(shape, seed, costs, density), path)
+    advice = "Run" if size else "Edit it, then run"
+    streams.out(f"Wrote {path}. {advice}: istp solve {shlex.quote(str(path))}\n")
     return 0

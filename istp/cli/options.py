@@ -37,7 +37,7 @@ solving = group(
         "--solver",
         default="auto",
         metavar="NAME",
-        help="auto (the default), highs, or another that PuLP knows: cbc, glpk, gurobi, ...",
+        help="auto (the default), pricing, highs, or another that PuLP knows, like cbc.",
     ),
     click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole run."),
 )

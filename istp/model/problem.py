@@ -1,5 +1,6 @@
 """The interval solid transportation problem, as read-only data."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -100,6 +101,18 @@ class Problem:
         """The number of open routes."""
         return len(self.routes.source)
 
+    @cached_property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.supply), len(self.demand), len(self.conveyance)
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every conceivable route is open, once. Passes then need no index arrays."""
+        if self.size != math.prod(self.shape):
+            return False
+        grid = zip(self.routes, np.indices(self.shape, np.int32, sparse=True), strict=True)
+        return all((ends.reshape(self.shape) == expected).all() for ends, expected in grid)
+
     @property
     def has_fixed_costs(self) -> bool:
         return any(criterion.fixed is not None for criterion in self.criteria)
@@ -138,7 +151,10 @@ class Problem:
         return self.supply.names[i], self.demand.names[j], self.conveyance.names[k] or None
 
     def blocks(self) -> Iterator[slice]:
-        return (slice(at, min(at + BLOCK, self.size)) for at in range(0, self.size, BLOCK))
+        """Slices that cover the routes. In a complete problem each holds whole sources."""
+        per_source = self.size // len(self.supply) if self.complete else 1
+        step = max(BLOCK // per_source, 1) * per_source
+        return (slice(at, min(at + step, self.size)) for at in range(0, self.size, step))
 
     def limits(self, routes: Selection) -> Intervals:
         """The least and the most that each of `routes` may carry by its own limit."""
@@ -153,9 +169,14 @@ class Problem:
         return np.minimum(ends, self.limits(routes).upper)
 
     def route_prices(self, prices: Floats, routes: Selection) -> Floats:
-        """For each of `routes`, the sum of the prices of its three rows."""
+        """For each of `routes`, the sum of the prices of its three rows. A slice is a block."""
         (u, v, w), (i, j, k) = self.by_margin(prices), self.routes
-        total: Floats = u.take(i[routes])
+        total: Floats
+        if isinstance(routes, slice) and self.complete:
+            sources = u[i[routes][0] : i[routes][-1] + 1]
+            total = np.add.outer(sources, np.add.outer(v, w).ravel()).ravel()
+            return total
+        total = u.take(i[routes])
         total += v.take(j[routes])
         total += w.take(k[routes])
         return total

@@ -60,12 +60,17 @@ def warn_of_idle_names(routes: tuple[Indices, ...], grid: Grid, at: Place, fault
 def warn_of_stand_in(slot: Slot, table: Table, grid: Grid, faults: Faults) -> None:
     """999999 among two-digit costs is a way to say "closed" that distorts the worst bound."""
     sizes = np.maximum(table.upper, -table.lower)
-    if not sizes.size or sizes.max() < max(999, _STAND_IN * sizes.min()):
+    if not sizes.any():
         return
-    levels = np.unique(sizes[sizes > 0])
-    jumps = np.flatnonzero((levels[1:] >= _STAND_IN * levels[:-1]) & (levels[1:] >= 999))
+    # If a sample with both extremes has no jump, the whole has none, and needs no sorting.
+    extremes = [sizes.min(initial=np.inf, where=sizes > 0), sizes.max()]
+    for chosen in (np.append(sizes[::997], extremes), sizes):
+        levels = np.unique(chosen[chosen > 0])
+        jumps = np.flatnonzero((levels[1:] >= _STAND_IN * levels[:-1]) & (levels[1:] >= 999))
+        if not jumps.size:
+            return
     # One tiny cost below all the others is no sign of anything.
-    if jumps.size and len(levels) - jumps[-1] - 1 <= max(3, jumps[-1]):
+    if len(levels) - jumps[-1] - 1 <= max(3, jumps[-1]):
         huge = np.flatnonzero(sizes > levels[jumps[-1]])
         others = f" and {count(len(huge) - 1, 'other route')}" if len(huge) > 1 else ""
         faults.warn(

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from istp.model.clock import Clock
+from istp.model.errors import InputError
 from istp.model.problem import Problem
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers.scaling import Units
+
+# From this many routes on, pricing is the faster; the `crossover` benchmark measures it.
+CROSSOVER = 500
 
 
 class Solver(Protocol):
@@ -18,11 +22,19 @@ class Solver(Protocol):
 
 
 def choose(name: str, problem: Problem, objectives: Sequence[Objective]) -> Solver:
+    name = name.lower()
+    if name == "auto":
+        name = "pricing" if problem.continuous and problem.size >= CROSSOVER else "highs"
+    if name == "pricing":
+        from istp.solvers.pricing.engine import PricingSolver
+
+        if not problem.continuous:
+            raise InputError(
+                "the solver 'pricing' takes neither whole amounts nor fixed costs; use highs"
+            )
+        return PricingSolver(problem, objectives)
     from istp.solvers import backends
     from istp.solvers.pulp_solver import PulpSolver
 
-    name = name.lower()
-    if name == "auto":
-        name = "highs"
-    backends.require(name, also=("auto",))
+    backends.require(name, also=("auto", "pricing"))
     return PulpSolver(name, problem, objectives)

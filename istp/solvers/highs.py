@@ -5,6 +5,7 @@ from typing import Any
 
 import highspy
 
+from istp.model.errors import SolverError
 from istp.model.stage import Status
 
 TOLERANCE = 1e-9
@@ -23,6 +24,12 @@ OPTIONS: dict[str, Any] = {
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
 }
+
+
+def check(code: Any) -> None:
+    """HiGHS returns its errors, and would go on to solve the model without what it rejected."""
+    if code == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS rejected a part of the model; try another --solver")
 
 
 def status(model: Any) -> Status:

@@ -12,11 +12,10 @@ from istp.model.problem import Problem
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers import backends, highs, pulp_versions
 from istp.solvers.pulp_model import PulpModel
-from istp.solvers.scaling import FLOW, Units
+from istp.solvers.scaling import Units, affordable
 
 # A scaled amount past this on a route whose fixed cost is unpaid is a leak, not dust.
 _LEAK = 1e-6
-_DEAR = 1e8
 
 
 class PulpSolver:
@@ -45,7 +44,10 @@ class PulpSolver:
 
         A switch of 1e-9 passes for 0, yet opens a billionth of a large route's capacity.
         """
-        model = self._model(stage, units, self._affordable(stage, units), decided, clock)
+        routes: Indices = np.arange(self.problem.size)
+        if self.name == "highs" and self.problem.continuous:  # so a proof follows
+            routes = affordable(self.problem, self.objectives, stage, units, routes)
+        model = self._model(stage, units, routes, decided, clock)
         outcome = _run(model, self.name, clock)
         if outcome.status != "optimal":
             return outcome
@@ -59,19 +61,6 @@ class PulpSolver:
         bounds = [side.bound for side in sides if side.bound is not None]
         bound = min(bounds) if len(bounds) == len(sides) else outcome.bound
         return best._replace(status=status, bound=bound)
-
-    def _affordable(self, stage: Stage, units: Units) -> Indices:
-        """Leaves out routes on which mere dust would break a goal, such as those costing 1e12.
-
-        Negative dust on one would buy the solver room that is not there. The proof still covers
-        every route, and other units bring them back. Without a proof, all routes stay.
-        """
-        wanted = np.ones(self.problem.size, dtype=bool)
-        for goal in stage.goals if self.name == "highs" and self.problem.continuous else ():
-            most = (abs(goal.target) + goal.give) / (FLOW * units.amount)
-            ceiling = _DEAR * max(most, units.costs[goal.objective])
-            wanted &= self.objectives[goal.objective].unit <= ceiling
-        return np.flatnonzero(wanted | (self.problem.limits(slice(None)).lower > 0))
 
     def _value(self, stage: Stage, plan: Plan | None) -> float:
         return math.inf if plan is None else stage.value([o.value(plan) for o in self.objectives])

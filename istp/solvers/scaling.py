@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from istp.model.parts import Floats
+from istp.model.parts import Floats, Indices
 from istp.model.problem import Problem
 from istp.model.stage import Goal, Objective, Stage
 
 # The whole flow is scaled to about this, which puts a tolerance of 1e-9 at 1e-12 of it.
-FLOW = 1024
+_FLOW = 1024
+_DEAR = 1e8
 
 
 class Units(NamedTuple):
@@ -53,6 +54,23 @@ def candidates(problem: Problem, objectives: Sequence[Objective], stage: Stage) 
                 yield units
 
 
+def affordable(
+    problem: Problem, objectives: Sequence[Objective], stage: Stage, units: Units, routes: Indices
+) -> Indices:
+    """`routes` without those on which mere dust would break a goal, such as one costing 1e12.
+
+    Negative dust on one would buy the solver room that is not there. The proof still covers every
+    route, and other units bring them back.
+    """
+    wanted = np.ones(len(routes), dtype=bool)
+    for goal in stage.goals:
+        usual = max(
+            (abs(goal.target) + goal.give) / (_FLOW * units.amount), units.costs[goal.objective]
+        )
+        wanted &= objectives[goal.objective].unit[routes] <= _DEAR * usual
+    return routes[wanted | (problem.limits(routes).lower > 0)]
+
+
 def _amount_units(problem: Problem) -> list[float]:
     if problem.integer:
         return [1.0]
@@ -61,7 +79,7 @@ def _amount_units(problem: Problem) -> list[float]:
     if not ends.size:
         return [1.0]
     needed = max(margin.lower.sum() for margin in problem.margins) or float(np.median(ends))
-    sizes = (needed / FLOW, ends.min() * FLOW, ends.max() / FLOW, needed / FLOW**2)
+    sizes = (needed / _FLOW, ends.min() * _FLOW, ends.max() / _FLOW, needed / _FLOW**2)
     return [_power_of_two(size) for size in sizes]
 
 

@@ -4,18 +4,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import reading, small
+from tests.benchmarks import large, reading, small
 
-BENCHMARKS = {
-    work.__name__: work
-    for work in (
-        small.startup,
-        small.printing,
-        reading.routes_csv,
-        reading.inline_yaml,
-        reading.limits,
-    )
-}
+WORKS = (
+    *(small.startup, small.printing),
+    *(reading.routes_csv, reading.inline_yaml, reading.limits),
+    *(large.crossover, large.plain_script, large.sprint, large.whole_highs),
+    *(large.network_simplex, large.growth, large.sparse, large.degenerate),
+)
+BENCHMARKS = {work.__name__: work for work in WORKS}
 
 if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
     sys.exit(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")

@@ -1,4 +1,4 @@
-"""Cells as values, a whole column at a time."""
+"""Cells as names and values, a whole column at a time."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -6,13 +6,22 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from istp.model import limits
-from istp.model.parts import Floats, Intervals
+from istp.model.parts import Floats, Indices, Intervals
 from istp.reading import nodes
 from istp.reading.faults import UnreadableError, quoted
+from istp.reading.names import Names
 from istp.reading.numbers import COMMA, POINT, Stored
+from istp.reading.sheets.byte_columns import ByteColumn
 from istp.reading.values import Ends, Meaning, ValueReader
 
 _PLAIN = b"0123456789-+eE "
+
+
+def positions(texts: Sequence[str], names: Names) -> Indices:
+    """Where each cell's name stands among those declared."""
+    distinct = texts.distinct() if isinstance(texts, ByteColumn) else None
+    found = np.fromiter(map(names.__getitem__, distinct[0] if distinct else texts), np.int64)
+    return found[distinct[1]] if distinct else found
 
 
 class CellReader:
@@ -62,6 +71,11 @@ class CellReader:
 
     def _plain(self, texts: Sequence[str]) -> Floats:
         """Each cell's number, or NaN unless Python reads it just as this file means it."""
+        if (
+            isinstance(texts, ByteColumn)
+            and (numbers := texts.numbers(lambda: self.values.style.mark)) is not None
+        ):
+            return numbers
         others = "".join(texts).encode(errors="replace").translate(None, _PLAIN)
         mark = (self.values.style.mark or "") if b"." in others or b"," in others else ""
         if not others.replace(mark.encode(), b""):

@@ -10,12 +10,13 @@ import numpy as np
 
 from istp.reading.faults import Place
 from istp.reading.numbers import POINT, is_value
+from istp.reading.sheets.byte_columns import Chunk
 from istp.reading.sheets.sheet import Block, Row, Sheet, blocks_of
 
 # In order of trust: a comma also stands in numbers and titles.
 _DELIMITERS = "\t;|,"
-_DECLARED = re.compile(rb'(?i)"?sep=([^\w\n"])"?[^\w\n]*(\n|$)')
-_CHUNK = 1 << 18
+_DECLARED = re.compile(rb'(?i)"?sep=([^\w\n"\x80-\xff])"?[^\w\n]*(\n|$)')
+_CHUNK = 1 << 19
 _CLOSERS = {"[": "]", "{": "}"}
 # Follows the last line. If it does not come back as a row, a quote has swallowed it.
 _END = "\0"
@@ -27,7 +28,7 @@ class DelimitedSheet(Sheet):
     def __init__(self, file: str, data: bytes) -> None:
         declared = _DECLARED.match(data)
         self._data, self._skipped = data, int(bool(declared))
-        self._delimiter = declared[1].decode("latin-1") if declared else _delimiter(data)
+        self._delimiter = declared[1].decode() if declared else _delimiter(data)
         super().__init__(file, None, POINT if self._delimiter == "," else None)
 
     def height(self) -> int:
@@ -47,12 +48,8 @@ class DelimitedSheet(Sheet):
             yield from blocks_of(self._parse(self._chunks(start), line), width)
             return
         for chunk in self._chunks(start):
-            # One split for the whole chunk. Each line end becomes a cell of its own, which shows
-            # whether every row has the header's width.
-            cells, count = chunk.replace("\n", f"{mark}\n{mark}").split(mark), chunk.count("\n")
-            step = width + 1
-            if len(cells) == count * step + 1 and cells[width::step].count("\n") == count:
-                columns = [cells[column:-1:step] for column in range(width)]
+            count = chunk.count(b"\n")
+            if columns := Chunk(chunk, mark).columns(width):
                 yield Block(np.arange(line + 1, line + count + 1), columns)
             else:
                 yield from blocks_of(self._parse([chunk], line), width)
@@ -64,21 +61,21 @@ class DelimitedSheet(Sheet):
             offset = self._data.find(b"\n", offset) + 1 or len(self._data)
         return offset
 
-    def _chunks(self, start: int) -> Iterator[str]:
+    def _chunks(self, start: int) -> Iterator[bytes]:
         """Whole lines, each with its line end."""
         while start < len(self._data):
             end = self._data.find(b"\n", start + _CHUNK) + 1 or len(self._data)
-            yield self._data[start:end].decode().removesuffix("\n") + "\n"
+            yield self._data[start:end].removesuffix(b"\n") + b"\n"
             start = end
 
-    def _parse(self, chunks: Iterable[str], before: int) -> Iterator[Row]:
+    def _parse(self, chunks: Iterable[bytes], before: int) -> Iterator[Row]:
         """The rows in `chunks`, which start below line `before`."""
         bracketed = False
 
-        def lines(chunk: str) -> list[str]:
+        def lines(chunk: bytes) -> list[str]:
             nonlocal bracketed
-            bracketed = bracketed or "[" in chunk or "{" in chunk
-            return chunk.replace("\n", "\n\0").split("\0")[:-1]
+            bracketed = bracketed or b"[" in chunk or b"{" in chunk
+            return chunk.decode().replace("\n", "\n\0").split("\0")[:-1]
 
         source = chain(chain.from_iterable(map(lines, chunks)), [_END])
         reader = csv.reader(source, delimiter=self._delimiter, skipinitialspace=True)

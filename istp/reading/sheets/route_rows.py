@@ -10,6 +10,7 @@ from istp.reading.faults import Faults, UnreadableError
 from istp.reading.names import UNKNOWN, Names
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
+from istp.reading.sheets.cells import positions
 from istp.reading.sheets.header import Header, ValueColumns
 from istp.reading.sheets.sheet import Block
 from istp.reading.sheets.shelf import Shelf
@@ -59,7 +60,7 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, she
     for block in sheet.blocks(header.row):
         context.clock.tick(f"reading {slot.key}: line {block.lines[0]:,}")
         ends = [
-            np.fromiter(map(known.__getitem__, block.column(column)), np.int64, len(block.lines))
+            positions(block.column(column), known)
             for known, column in zip(names, labels, strict=False)
         ]
         data = _with_known_names(block, ends, header, labels, names, builder)

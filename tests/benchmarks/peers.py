@@ -1,0 +1,52 @@
+"""General solvers on the whole model. Each gives the seconds it took and the four bounds."""
+
+import re
+import shutil
+
+import highspy
+import numpy as np
+
+from istp.solvers.pulp_versions import bundled_cbc
+from tests.benchmarks.timing import process, timed
+
+CBC = bundled_cbc() or shutil.which("cbc")
+
+
+def bound_costs(problem):
+    """Each bound as a cost to minimise, with the sign that turns the optimum back."""
+    lower, upper = problem.criteria[0].unit
+    return [(sign * cost, sign) for cost in ((lower + upper) / 2, upper) for sign in (1, -1)]
+
+
+def whole_model(problem, cost, **options):
+    model, size = highspy.Highs(), problem.size
+    for option, value in {"output_flag": False, "presolve": "off", **options}.items():
+        model.setOptionValue(option, value)
+    none, rows = np.zeros(0, np.int32), problem.rows(slice(None)).T.ravel().astype(np.int32)
+    model.addRows(len(problem.row_lower), problem.row_lower, problem.row_upper, 0, none, none, [])
+    starts, bounds = np.arange(size, dtype=np.int32) * 3, (np.zeros(size), np.full(size, np.inf))
+    model.addCols(size, cost, *bounds, 3 * size, starts, rows, np.ones(3 * size))
+    return model
+
+
+def highs(problem, **options):
+    seconds, bounds = 0, []
+    for cost, sign in bound_costs(problem):
+        model = whole_model(problem, cost, **options)
+        seconds += timed(model.run)[0]
+        bounds.append(sign * model.getObjectiveValue())
+    return seconds, bounds
+
+
+def sprint(problem, folder):
+    """Clp's own reported time, which leaves out reading the model."""
+    seconds, bounds = 0, []
+    for cost, sign in bound_costs(problem):
+        whole_model(problem, cost).writeModel(str(path := folder / "model.mps"))
+        log = process(CBC, path, "-sprint", 20, "-primalS")
+        value, time = re.search(
+            r"Optimal objective (\S+) - \d+ iterations time ([\d.]+)", log
+        ).groups()
+        seconds += float(time)
+        bounds.append(sign * float(value))
+    return seconds, bounds

@@ -1,0 +1,43 @@
+"""The fast way through a CSV file gives exactly what Python's own conversions give."""
+
+import re
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from istp.reading.sheets.byte_columns import Chunk
+
+numerals = st.from_regex(r"-?[0-9]{0,7}\.?[0-9]{1,6}", fullmatch=True)
+
+
+def column(cells):
+    return Chunk("".join(f"a;{cell}\n" for cell in cells).encode(), ";").columns(2)[1]
+
+
+@given(
+    st.lists(numerals, min_size=3), st.lists(st.text("0123456789.,- eé", max_size=6), max_size=3)
+)
+def test_numbers(sound, odd):
+    plain = re.compile(r"-?(\d+\.?\d*|\.\d+)")
+    expected = [float(cell) if plain.fullmatch(cell) else np.nan for cell in sound + odd]
+    np.testing.assert_array_equal(column(sound + odd).numbers(lambda: "."), expected)
+
+
+def test_only_the_files_own_mark_is_plain():
+    found = column(["1,5", "7", "8", "1.500"]).numbers(lambda: ",")
+    np.testing.assert_array_equal(found, [1.5, 7, 8, np.nan])
+    assert column(["1.500"]).numbers(lambda: None) is None
+    assert column(["0.1234567890123456"]).numbers(lambda: ".") is None
+
+
+@given(st.lists(st.text("abİ ", max_size=20), min_size=1))
+def test_distinct_names(cells):
+    texts, which = column(cells).distinct()
+    assert [texts[index] for index in which] == cells == list(column(cells))
+    assert len(texts) == len(set(cells))
+
+
+def test_ragged_lines_are_left_to_the_careful_way():
+    assert Chunk(b"a;b;c\nd\n", ";").columns(2) is None
+    assert column(["x" * 65]).distinct() is None

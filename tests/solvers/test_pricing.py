@@ -1,0 +1,112 @@
+"""The pricing engine against PuLP, on problems large enough that it must choose its routes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import istp
+from istp.model.clock import Clock
+from istp.model.generator import random_problem
+from istp.model.parts import Criterion, Intervals, Routes
+from istp.solvers.choice import CROSSOVER
+from istp.solvers.pricing import engine
+from istp.solvers.pricing.estimate import Estimate
+from tests.cases import outcome, problem_of, random_case, seeds
+
+
+def assert_agreement(problem, **choices):
+    ours, theirs = (outcome(problem, solver=name, **choices) for name in ("pricing", "highs"))
+    if isinstance(theirs, str):
+        assert ours == theirs
+        return
+    assert (ours.method.solver, ours.status) == ("pricing", "optimal")
+    assert ours.gap <= 1e-7
+    assert ours.membership == approx(theirs.membership, abs=1e-6)
+    for found, expected in zip(ours.objectives, theirs.objectives, strict=True):
+        assert [found.best, found.worst or 0] == approx(
+            [expected.best, expected.worst or 0], 1e-7, 1e-6
+        )
+
+
+@given(seeds, st.integers(1, 2), st.booleans(), st.sampled_from(["range", "payoff"]))
+@settings(max_examples=settings().max_examples // 2)
+def test_agrees_with_pulp(seed, criteria, limits, bounds):
+    case = random_case(seed, size=16, criteria=criteria, limits=limits)
+    assert_agreement(problem_of(case), bounds=bounds)
+
+
+@given(seeds, st.booleans(), st.sampled_from([0, 1e6]), st.sampled_from([1e-3, 100]))
+def test_a_useless_estimate_changes_no_answer(monkeypatch, seed, limits, error, penalty):
+    def useless(problem, *_):
+        prices = np.random.default_rng(seed).normal(0, error, len(problem.row_lower))
+        return Estimate(prices, np.zeros(0, np.intp), penalty / 100)
+
+    monkeypatch.setattr(engine, "estimate", useless)
+    assert_agreement(problem_of(random_case(seed, size=6, limits=limits)), bounds="payoff")
+
+
+def priced(problem, lower, upper):
+    return replace(problem, criteria=(Criterion("cost", Intervals(lower, upper)),))
+
+
+def cut_off(problem):
+    kept = (problem.routes.source > 3) | (problem.routes.destination == 0)
+    costs = (end[kept] for end in problem.criteria[0].unit)
+    return replace(priced(problem, *costs), routes=Routes(*(end[kept] for end in problem.routes)))
+
+
+def balanced(problem):
+    totals = [np.full(len(margin), 120 / len(margin)) for margin in problem.margins]
+    pairs = zip(problem.margins, totals, strict=True)
+    return problem.with_margins(*(replace(m, lower=total, upper=total) for m, total in pairs))
+
+
+KINDS = {
+    "plain": lambda p: p,
+    "equal costs": lambda p: priced(p, np.ones(p.size), np.full(p.size, 2.0)),
+    "equal costs, exact totals": lambda p: balanced(priced(p, *[np.ones(p.size)] * 2)),
+    "exact totals": balanced,
+    "tight limits": lambda p: replace(
+        p, route_limit=Intervals(np.zeros(p.size), np.full(p.size, 9.0))
+    ),
+    "infeasible": cut_off,
+    "sparse": lambda p: random_problem((40, 120, 4), 1, density=0.06),
+    "more sources": lambda p: random_problem((60, 15), 1, "uniform"),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_awkward_kinds(kind):
+    assert_agreement(KINDS[kind](random_problem((12, 40, 3), 1)))
+
+
+def test_auto_chooses_by_size_and_kind():
+    for destinations, integer, name in (
+        (-1, False, "highs"),
+        (0, False, "pricing"),
+        (0, True, "highs"),
+    ):
+        problem = random_problem((1, CROSSOVER + destinations), 1)
+        assert istp.Pipeline(problem, integer=integer).runner.solver.name == name
+    with pytest.raises(istp.InputError, match="neither whole amounts nor fixed costs"):
+        istp.solve(problem, integer=True, solver="pricing")
+
+
+def test_time_running_out_in_a_later_stage_leaves_a_checked_plan():
+    def listener(activity):
+        if activity.startswith("compromise"):
+            raise clock.expired()
+
+    clock = Clock(listener=listener)
+    solution = istp.Pipeline(random_problem((12, 40, 3), 1), clock=clock).solve()
+    assert (solution.status, solution.gap > 0) == ("time_limit", True)
+    assert all(row.min <= row.total <= row.max for row in solution.demand)
+
+
+def test_the_same_problem_gives_the_same_plan():
+    first, second = (istp.solve(random_problem((30, 100, 4), 1)) for _ in range(2))
+    assert first == second
