@@ -16,6 +16,7 @@ from istp.model.version import VERSION
 if TYPE_CHECKING:
     from istp.method.api import payoff, solve
     from istp.method.pipeline import Pipeline
+    from istp.model.fuzzy import fuzzy_cut
     from istp.model.problem import Problem
     from istp.model.results import Payoff, Solution
     from istp.reading.load import load
@@ -32,6 +33,7 @@ __all__ = [
     "SolverError",
     "TimeLimitError",
     "UnboundedError",
+    "fuzzy_cut",
     "load",
     "payoff",
     "solve",
@@ -41,6 +43,7 @@ __all__ = [
 _HOMES = {
     "method.api": ("payoff", "solve"),
     "method.pipeline": ("Pipeline",),
+    "model.fuzzy": ("fuzzy_cut",),
     "model.problem": ("Problem",),
     "model.results": ("Payoff", "Solution"),
     "reading.load": ("load",),

@@ -8,9 +8,7 @@ from istp.cli import options
 
 
 @click.command()
-@options.problem_file
-@options.problem
-@options.solving
+@options.one_problem
 @options.printing
 def check(file: str, **flags: Any) -> int:
     """Report every fault in a problem, and whether a plan exists.

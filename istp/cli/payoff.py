@@ -8,10 +8,8 @@ from istp.cli import options
 
 
 @click.command()
-@options.problem_file
 @click.option("--plans", is_flag=True, help="Add the plan behind each bound.")
-@options.problem
-@options.solving
+@options.one_problem
 @options.printing
 def payoff(file: str, plans: bool, **flags: Any) -> int:
     """Show each objective's best and worst value.

@@ -8,9 +8,7 @@ from istp.cli import options
 
 
 @click.command()
-@options.problem_file
-@options.problem
-@options.solving
+@options.one_problem
 @options.printing
 def solve(file: str, **flags: Any) -> int:
     """Find the plan that satisfies all objectives best.

@@ -164,6 +164,8 @@ class Pipeline:
     def result_fields(self, solved: Solved | None = None, bounds: str = "") -> dict[str, Any]:
         """The fields of a `Result`, once its stages have run."""
         notes = []
+        if self.problem.cut is not None:
+            notes.append(f"Fuzzy numbers are cut at level {self.problem.cut:g}.")
         if self._fallback_reason:
             notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
         if self.problem is not self.stated:

@@ -82,7 +82,9 @@ def _membership(rating: Rating) -> list[str]:
 
 def _proof(result: Result, gap: float | None) -> str:
     if result.status == "time_limit":
-        within = "no gap is proven" if gap is None else f"gap {number(100 * gap)}%"
+        within = (
+            "no gap below 100% is proven" if gap is None or gap > 1 else f"gap {100 * gap:.3g}%"
+        )
         return f"Stopped at the time limit: feasible, but not proven optimal ({within})"
     if gap is None:
         return f"Optimal by {result.method.solver}'s word; checked for feasibility only"

@@ -71,9 +71,13 @@ class Assembly:
             for key, at in paths.items()
         )
         supply, demand, conveyance = (*grid.margins, no_conveyance())[:3]
-        limit, warnings = values.get(("route_limit",)), tuple(self.faults.warnings)
         return Problem(
-            supply, demand, conveyance, routes, criteria, limit, integer, balance, name, warnings
+            *(supply, demand, conveyance, routes, criteria, values.get(("route_limit",))),
+            integer=integer,
+            balance=balance,
+            name=name,
+            warnings=tuple(self.faults.warnings),
+            cut=self.context.cut,
         )
 
     def _word(self, path: Path, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
