@@ -14,15 +14,18 @@ from istp.model.errors import (
 from istp.model.version import VERSION
 
 if TYPE_CHECKING:
-    from istp.method.api import payoff, solve
+    from istp.method.api import check, frontier, payoff, solve, verify
     from istp.method.pipeline import Pipeline
     from istp.model.fuzzy import fuzzy_cut
     from istp.model.problem import Problem
-    from istp.model.results import Payoff, Solution
+    from istp.model.results import Audit, Frontier, Payoff, Solution
     from istp.reading.load import load
+    from istp.reading.plans import load_plan
 
 __version__ = VERSION
 __all__ = [
+    "Audit",
+    "Frontier",
     "InfeasibleError",
     "InputError",
     "IstpError",
@@ -33,20 +36,25 @@ __all__ = [
     "SolverError",
     "TimeLimitError",
     "UnboundedError",
+    "check",
+    "frontier",
     "fuzzy_cut",
     "load",
+    "load_plan",
     "payoff",
     "solve",
+    "verify",
 ]
 
 # Imported on first use, so that `istp --help` starts without NumPy or a solver.
 _HOMES = {
-    "method.api": ("payoff", "solve"),
+    "method.api": ("check", "frontier", "payoff", "solve", "verify"),
     "method.pipeline": ("Pipeline",),
     "model.fuzzy": ("fuzzy_cut",),
     "model.problem": ("Problem",),
-    "model.results": ("Payoff", "Solution"),
+    "model.results": ("Audit", "Frontier", "Payoff", "Solution"),
     "reading.load": ("load",),
+    "reading.plans": ("load_plan",),
 }
 
 

@@ -1,11 +1,13 @@
 """Problems to test with: random ones, and published ones with their sources."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
 
 import istp
+from istp.model.parts import Criterion, Intervals, Routes
 from tests.reference import Case
 
 ROOT = Path(__file__).parent.parent
@@ -82,3 +84,38 @@ def metro_water():
     """The textbook Metro Water example, with all water shipped: 2460."""
     cost = [[16, 13, 22, 17], [14, 13, 19, 15], [19, 20, 23, INF]]
     return istp.Problem.from_arrays([50, 60, 50], [[30, 50], [70, 70], [0, 30], [10, INF]], cost)
+
+
+def tiny_case(seed, objectives, fixed):
+    """At most 6 open routes of at most 4 each. Three objectives add an exact criterion."""
+    rng = np.random.default_rng(seed)
+    shape = (2, 2, 2)
+    is_open = (rng.permutation(8) < 6).reshape(*shape, 1)
+
+    def table(least, most, widest):
+        lower = rng.integers(least, most, shape)
+        return np.where(is_open, np.stack([lower, lower + rng.integers(0, widest, shape)], -1), INF)
+
+    def margin():
+        lower = rng.integers(0, 6, 2) / 2
+        return np.stack([lower, lower + rng.integers(1, 5, 2) / 2], -1)
+
+    units = [table(-2, 12, 15), table(0, 12, 1)][: objectives - 1]
+    senses = ["min", rng.choice(["min", "max"])][: objectives - 1]
+    case = Case(margin(), margin(), margin(), units, senses, integer=True)
+    case.fixed = table(0, 15, 8) if fixed else None
+    if rng.random() < 0.3:
+        case.limit = np.where(
+            is_open & (rng.random((*shape, 1)) < 0.3), [rng.integers(2), 2], [0, INF]
+        )
+    return case
+
+
+def priced(problem, lower, upper):
+    return replace(problem, criteria=(Criterion("cost", Intervals(lower, upper)),))
+
+
+def cut_off(problem):
+    kept = (problem.routes.source > 3) | (problem.routes.destination == 0)
+    costs = (end[kept] for end in problem.criteria[0].unit)
+    return replace(priced(problem, *costs), routes=Routes(*(end[kept] for end in problem.routes)))

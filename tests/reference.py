@@ -50,7 +50,9 @@ class Case:
     def limits(self):
         if self.limit is None:
             return np.zeros(self.open.sum()), np.full(self.open.sum(), np.inf)
-        return self.limit[self.open].T
+        floor, limit = self.limit[self.open].T
+        # Without presolve, HiGHS can miss plans if a whole variable has fractional bounds.
+        return (np.ceil(floor), np.floor(limit)) if self.integer else (floor, limit)
 
     def objectives(self, measures=("centre", "upper")):
         """(unit, fixed, sign) per objective, where sign × value is to be minimised."""

@@ -41,11 +41,16 @@ class Job:
                 streams.err("time", f"{seconds:8.3f} s  {activity}")
         return EXIT_CODES[result.status]
 
+    def warn(self) -> None:
+        """Print the warnings that reading has gathered since the last call."""
+        warnings = self.context.faults.warnings
+        for warning in () if self.flags["quiet"] else warnings:
+            streams.err("warning", warning)
+        warnings.clear()
+
     def _pipeline(self) -> Pipeline:
         problem = read_problem(self.file, self.context)
-        if not self.flags["quiet"]:
-            for warning in problem.warnings:
-                streams.err("warning", warning)
+        self.warn()
         return Pipeline(problem, clock=self.clock, **self.choices)
 
     def _print(self, result: Result) -> None:

@@ -11,10 +11,12 @@ import click
 
 from istp.cli import background, streams
 from istp.cli.check import check
+from istp.cli.frontier import frontier
 from istp.cli.new import new
 from istp.cli.payoff import payoff
 from istp.cli.schema import schema
 from istp.cli.solve import solve
+from istp.cli.verify import verify
 from istp.model.errors import EXIT_CODES, InputError, IstpError, explained
 from istp.model.version import VERSION
 from istp.output import json_text
@@ -23,7 +25,7 @@ INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, payoff, check, new, schema],
+    commands=[solve, payoff, check, frontier, verify, new, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")
@@ -71,6 +73,8 @@ def _fail(error: IstpError, arguments: Sequence[str]) -> int:
         streams.err("warning", warning)
     for line in error.lines():
         streams.err("error", line)
+    for line in error.advice():
+        streams.err("hint", line)
     # Read from the raw words, since the failure may be that they could not be parsed.
     words = [part for word in arguments for part in word.lower().split("=", 1)]
     if any(flag == "--format" and value.startswith("json") for flag, value in pairwise(words)):

@@ -1,11 +1,14 @@
 """One-call forms of what a `Pipeline` does."""
 
+from collections.abc import Iterable
 from typing import Unpack
 
+from istp.method.audit import audit
+from istp.method.frontier import trace
 from istp.method.pipeline import Pipeline
 from istp.model.options import Choices
 from istp.model.problem import Problem
-from istp.model.results import Payoff, Solution
+from istp.model.results import Audit, Frontier, Payoff, Result, Shipment, Solution
 
 
 def solve(problem: Problem, **choices: Unpack[Choices]) -> Solution:
@@ -16,3 +19,26 @@ def solve(problem: Problem, **choices: Unpack[Choices]) -> Solution:
 def payoff(problem: Problem, *, plans: bool = False, **choices: Unpack[Choices]) -> Payoff:
     """Each objective's best and worst value, and the payoff table."""
     return Pipeline(problem, **choices).payoff(plans)
+
+
+def check(problem: Problem, **choices: Unpack[Choices]) -> Result:
+    """Confirm that a best plan exists, or raise the reason why not."""
+    return Pipeline(problem, **choices).check()
+
+
+def frontier(
+    problem: Problem, *, points: int | None = None, **choices: Unpack[Choices]
+) -> Frontier:
+    """The corners of the trade-off between two objectives; at most `points` of them."""
+    return trace(Pipeline(problem, **choices), points)
+
+
+def verify(
+    problem: Problem,
+    shipments: Iterable[Shipment],
+    *,
+    tolerance: float = 0.0,
+    **choices: Unpack[Choices],
+) -> Audit:
+    """Audit a plan, given as (source, destination, conveyance or None, amount) for each route."""
+    return audit(Pipeline(problem, **choices), shipments, tolerance)

@@ -11,7 +11,7 @@ from istp.method.objectives import build_objectives
 from istp.method.runner import Runner, Solved
 from istp.method.unbounded import endless_route, unbounded_error
 from istp.model.clock import Clock
-from istp.model.errors import InfeasibleError, InputError
+from istp.model.errors import InputError
 from istp.model.options import Choices, Options
 from istp.model.problem import Problem
 from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Result, Solution
@@ -37,15 +37,18 @@ class Pipeline:
         self.objectives = build_objectives(self.problem, self.options.measures)
         self.weights = self._weights()
         solver = choose(self.options.solver, self.problem, self.objectives)
-        self.runner = Runner(self.problem, self.objectives, solver, self.clock)
+        self.runner = Runner(self.problem, self.objectives, solver, self.clock, self._explain)
 
     def solve(self) -> Solution:
         """The compromise plan."""
         solved = self.compromise()
         rated = self.rate(solved.values)
+        prices = None
+        if len(rated) == 1 and self.problem.continuous and solved.prices is not None:
+            prices = reports.shadow_prices(self.problem, self.objectives[0], solved.prices)
         return Solution(
             **self.result_fields(solved),
-            **reports.plan_fields(self.problem, solved.plan),
+            **reports.plan_fields(self.problem, solved.plan, prices),
             membership=min(objective.membership or 0.0 for objective in rated),
             objectives=rated,
             gap=self.runner.gap,
@@ -207,12 +210,19 @@ class Pipeline:
         return f"The worst value of {listing(endless)} is unbounded" if endless else ""
 
     def _require_optimum(self) -> None:
-        if margins := totals.clash(self.problem):
-            raise InfeasibleError(totals.clash_message(self.problem, *margins))
+        if totals.clash(self.problem):
+            self._explain()
         for objective in self.objectives:
             if (route := endless_route(self.problem, objective, 1)) is not None:
                 self._any_plan()
                 raise unbounded_error(self.problem, objective, route)
+
+    def _explain(self) -> None:
+        """Raise the reason why no plan exists, if one can be proven."""
+        from istp.method.diagnosis import explain
+
+        if error := explain(self.problem, self.stated, self.clock):
+            raise error
 
     def _any_plan(self) -> Solved:
         return self.run(Stage("any plan", (0.0,) * len(self.objectives)), left=1)

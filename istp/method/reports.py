@@ -9,7 +9,7 @@ from istp.method.bounds import Bounds
 from istp.model.parts import Criterion, Floats, Margin, Plan
 from istp.model.problem import Problem
 from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary
-from istp.model.rounding import tidy_number, tidy_sum
+from istp.model.rounding import tidy, tidy_number, tidy_sum
 from istp.model.stage import Objective
 
 
@@ -47,14 +47,44 @@ def shipments(problem: Problem, plan: Plan) -> tuple[Shipment, ...]:
 
 def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> dict[str, Any]:
     """The fields of a `PlanReport`."""
-    totals = problem.by_margin(problem.row_totals(plan))
+    totals = problem.by_margin(row_totals(problem, plan))
     priced = (None, None, None) if prices is None else problem.by_margin(prices)
     margins = {
         margin.kind: _margin_totals(margin, totals[axis], priced[axis])
         for axis, margin in enumerate(problem.stated_margins)
     }
-    costs = {criterion.name: _total(criterion, plan) for criterion in problem.criteria}
+    costs = criterion_totals(problem, plan)
     return {"totals": costs, "shipments": shipments(problem, plan), "conveyance": (), **margins}
+
+
+def criterion_totals(problem: Problem, plan: Plan) -> dict[str, tuple[float, float]]:
+    return {criterion.name: _total(criterion, plan) for criterion in problem.criteria}
+
+
+def row_totals(problem: Problem, plan: Plan) -> Floats:
+    """Free of dust, so that a total at an end of its interval is exactly there."""
+    totals = np.array([tidy_number(t, abs(t)) for t in problem.row_totals(plan).tolist()])
+    for end in (problem.row_lower, problem.row_upper):
+        totals = np.where(np.abs(totals - end) <= 1e-11 * np.abs(totals), end, totals)
+    return totals
+
+
+def shadow_prices(problem: Problem, objective: Objective, duals: Floats) -> Floats:
+    """The change in the optimum per extra unit of each row's binding bound."""
+    prices = duals.copy()
+    parts = problem.by_margin(prices)
+    # Between margins of exact amounts a constant can move freely. Fixing the highest price of one
+    # at 0, as textbooks do, makes solvers agree.
+    exact = [
+        axis
+        for axis in (1, 0, 2)
+        if (problem.margins[axis].lower == problem.margins[axis].upper).all()
+    ]
+    for axis in exact[1:]:
+        parts[exact[0]][:] += (shift := parts[axis].max())
+        parts[axis][:] -= shift
+    size = 100 * max(float(np.abs(duals).max()), float(objective.magnitudes[0]))
+    return tidy(prices * objective.reported(1.0), size)
 
 
 def _total(criterion: Criterion, plan: Plan) -> tuple[float, float]:
@@ -70,14 +100,11 @@ def _total(criterion: Criterion, plan: Plan) -> tuple[float, float]:
 def _margin_totals(
     margin: Margin, totals: Floats, prices: Floats | None
 ) -> tuple[MarginTotal, ...]:
-    for end in (margin.lower, margin.upper):
-        totals = np.where(np.abs(totals - end) <= 1e-11 * np.abs(totals), end, totals)
     priced = [None] * len(margin) if prices is None else prices.tolist()
     columns = margin.names, totals.tolist(), margin.lower.tolist(), margin.upper.tolist(), priced
     return tuple(
         MarginTotal(margin.kind, name, total, lower, upper, _position(total, lower, upper), price)
-        for name, raw, lower, upper, price in zip(*columns, strict=True)
-        for total in [raw if raw in (lower, upper) else tidy_number(raw, raw)]
+        for name, total, lower, upper, price in zip(*columns, strict=True)
     )
 
 

@@ -1,7 +1,7 @@
 """Running stages: every answer is checked, a doubtful one is retried, none is solved twice."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ _COARSE_GAP = 1e-6
 _GAP_DUST = 1e-12
 # Rounding can make a hold at exactly the optimum infeasible; then it is eased by these shares.
 _EASES = (1e-13, 1e-11, 1e-9)
+_NO_PLAN = "it found no plan, although there is one"
 
 
 class Solved(NamedTuple):
@@ -36,12 +37,21 @@ class Solved(NamedTuple):
 
 
 class Runner:
-    """Solves the stages of one problem, and remembers them."""
+    """Solves the stages of one problem, and remembers them.
+
+    `explain` is called when the first stage finds no plan, and raises if there truly is none.
+    """
 
     def __init__(
-        self, problem: Problem, objectives: Sequence[Objective], solver: Solver, clock: Clock
+        self,
+        problem: Problem,
+        objectives: Sequence[Objective],
+        solver: Solver,
+        clock: Clock,
+        explain: Callable[[], None] = lambda: None,
     ) -> None:
         self.problem, self.objectives, self.solver, self.clock = problem, objectives, solver, clock
+        self._explain = explain
         self.solved: dict[Stage, Solved] = {}
 
     def run(self, stage: Stage, share: float = 1.0) -> Solved:
@@ -67,17 +77,19 @@ class Runner:
         return "optimal" if all(s.optimal for s in self.solved.values()) else "time_limit"
 
     def _solve(self, stage: Stage, clock: Clock) -> Solved:
-        complaints = []
+        complaints: list[str] = []
         for eased, units in self._attempts(stage):
             outcome = self._ask(eased, units, clock)
             if outcome.status == "time_limit":
                 return self._settle(stage, outcome, units)
-            if outcome.status == "infeasible" and not (self.solved or stage.goals):
-                raise InfeasibleError("no plan exists: the open routes cannot meet every amount")
             verdict = self._judge(eased, outcome, units)
             if isinstance(verdict, Solved):
                 return verdict
+            if not (self.solved or complaints):
+                self._explain()
             complaints.append(verdict)
+        if not self.solved and set(complaints) == {_NO_PLAN}:
+            raise InfeasibleError("no plan exists: the open routes cannot meet every amount")
         raise SolverError(
             f"stage {stage.name} failed with the solver {self.solver.name}: {complaints[0]}; "
             "try another --solver, or bring the largest and smallest numbers closer together"
@@ -110,7 +122,7 @@ class Runner:
     def _judge(self, stage: Stage, outcome: Outcome, units: scaling.Units) -> Solved | str:
         """The checked answer, or what is wrong with it."""
         if outcome.status == "infeasible":
-            return "it found no plan, although there is one"
+            return _NO_PLAN
         if outcome.status != "optimal":
             return outcome.detail
         solved = self._checked(outcome.plan)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from istp.model.parts import Margin, Plan
+from istp.model.parts import Indices, Margin, Plan
 from istp.model.problem import Problem
 from istp.model.rounding import tidy_number, tidy_sum
 from istp.model.wording import exact, interval, listing, number
@@ -30,10 +30,14 @@ def clash_message(problem: Problem, needing: Margin, allowing: Margin) -> str:
     )
     least, most = tidy_sum(needing.lower), tidy_sum(allowing.upper)
     return (
-        f"no plan exists, because the totals cannot meet: {sums} "
+        f"the totals cannot meet, as {sums} "
         f"({exact(tidy_number(least - most, least))} apart). "
         f"Write {{max: …}} if {_LIMITS[needing.kind]} are limits, or use --balance"
     )
+
+
+def rows_of(problem: Problem, margin: Margin) -> Indices:
+    return np.arange(len(margin)) + sum(problem.shape[: problem.margins.index(margin)])
 
 
 def balanced(problem: Problem) -> Problem:

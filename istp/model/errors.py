@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from istp.model.infeasibility import Change, End, advice, total_change
 from istp.model.version import FORMAT
 
 EXIT_CODES = {
@@ -45,7 +46,10 @@ class IstpError(Exception):
         super().__init__(self.faults, unlisted)
 
     def __str__(self) -> str:
-        return "\n".join(self.lines())
+        return "\n".join([*self.lines(), *self.advice()])
+
+    def advice(self) -> tuple[str, ...]:
+        return ()
 
     def lines(self) -> list[str]:
         more = [f"and {self.unlisted} more"] if self.unlisted else []
@@ -68,9 +72,21 @@ class InputError(IstpError):
 
 
 class InfeasibleError(IstpError):
-    """No plan keeps every bound."""
+    """No plan keeps every bound. The bounds in `conflict` show it; `changes` give a plan."""
 
     status = "infeasible"
+    conflict: tuple[End, ...] = ()
+    changes: tuple[Change, ...] = ()
+
+    def advice(self) -> tuple[str, ...]:
+        return advice(self.changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "conflict": [end._asdict() for end in self.conflict],
+            "changes": [change._asdict() for change in self.changes],
+            "total_change": total_change(self.changes) if self.changes else None,
+        }
 
 
 class UnboundedError(IstpError):

@@ -140,3 +140,55 @@ class Payoff(Result):
     table: tuple[tuple[float, ...], ...]
     plans: tuple[BoundPlan, ...]
     gap: float | None
+
+
+class Point(NamedTuple):
+    """A plan on the frontier. `compromise` is true if it has the compromise's values."""
+
+    values: tuple[float, ...]
+    memberships: tuple[float, ...]
+    compromise: bool
+    shipments: tuple[Shipment, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(Result):
+    """The corners, from the best Z1 to the best Z2.
+
+    `error` is the farthest that the true frontier lies from the lines between them, as a share of
+    its extent: 0 if no corner is missing, and None if time ran out.
+    """
+
+    objectives: tuple[ObjectiveValue, ...]
+    points: tuple[Point, ...]
+    compromise: Point
+    error: float | None
+    gap: float | None
+
+
+class Violation(NamedTuple):
+    """`kind` is supply, demand, conveyance, route or integer."""
+
+    kind: str
+    name: str
+    total: float
+    min: float
+    max: float
+
+
+class Rival(NamedTuple):
+    """A plan that an audited one is compared with."""
+
+    values: tuple[float, ...]
+    membership: float
+    shipments: tuple[Shipment, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit(PlanReport, Rating):
+    """Someone's plan. `better` dominates it. What cannot be told is None."""
+
+    violations: tuple[Violation, ...]
+    compromise: Rival | None
+    dominated: bool | None
+    better: Rival | None

@@ -1,26 +1,33 @@
 """What each result says, and in what order: the answer first, then the tables behind it."""
 
+import math
 from collections.abc import Sequence
 
-from istp.model.parts import KINDS, ROLES
+from istp.model.parts import ROLES
 from istp.model.results import (
+    Audit,
+    Frontier,
     ObjectiveValue,
     Payoff,
     PlanReport,
     Rating,
     Result,
-    Shipment,
     Solution,
+    Violation,
 )
-from istp.model.wording import count, number
+from istp.model.rounding import tidy_number
+from istp.model.wording import count, exact, interval, listing, number
+from istp.output import tables
 from istp.output.document import Cell, Document, Table
-
-_POSITIONS = {"supply": "θ", "demand": "λ", "conveyance": "α"}
 
 
 def lay_out(result: Result) -> Document:
     if isinstance(result, Payoff):
         return _payoff(result)
+    if isinstance(result, Frontier):
+        return _frontier(result)
+    if isinstance(result, Audit):
+        return _audit(result)
     return _solution(result) if isinstance(result, Solution) else _check(result)
 
 
@@ -33,11 +40,11 @@ def _check(result: Result) -> Document:
 
 
 def _solution(solution: Solution) -> Document:
-    shipments = _shipments("Shipments", solution.shipments, solution)
+    shipments = tables.shipments("Shipments", solution.shipments, solution)
     return Document(
         solution.problem.name,
         [*_totals(solution), *_membership(solution), _proof(solution, solution.gap)],
-        [_objectives(solution), shipments, *_margins(solution)],
+        [tables.objectives(solution), shipments, *tables.margins(solution)],
         _notes(solution),
         shipments,
     )
@@ -53,17 +60,79 @@ def _payoff(payoff: Payoff) -> Document:
     bounds = Table(
         "Bounds",
         ["Objective", "Criterion", "Measure", "Sense", "Best", "Worst"],
-        [(_marked(o), o.criterion, o.measure, o.sense, o.best, o.worst) for o in payoff.objectives],
+        [
+            (tables.marked(o), o.criterion, o.measure, o.sense, o.best, o.worst)
+            for o in payoff.objectives
+        ],
     )
     rows: list[Sequence[Cell]] = [
         (name, *values) for name, values in zip(names, payoff.table, strict=True)
     ]
-    tables = [bounds, Table("Payoff table", ["Best plan for", *names], rows)]
+    shown = [bounds, Table("Payoff table", ["Best plan for", *names], rows)]
     for plan in payoff.plans:
-        tables.append(_shipments(f"{plan.stage}: shipments", plan.shipments, payoff))
-        tables += [t._replace(title=f"{plan.stage}: {t.title.lower()}") for t in _margins(plan)]
+        shown.append(tables.shipments(f"{plan.stage}: shipments", plan.shipments, payoff))
+        shown += [
+            t._replace(title=f"{plan.stage}: {t.title.lower()}") for t in tables.margins(plan)
+        ]
     answer.append(_proof(payoff, payoff.gap))
-    return Document(payoff.problem.name, answer, tables, _notes(payoff), bounds)
+    return Document(payoff.problem.name, answer, shown, _notes(payoff), bounds)
+
+
+def _frontier(frontier: Frontier) -> Document:
+    between = " and ".join(f"{o.name} ({_meaning(o)})" for o in frontier.objectives)
+    answer = [f"{count(len(frontier.points), 'corner')} between {between}"]
+    if frontier.error:
+        answer.append(
+            f"More exist: the true frontier is within {100 * frontier.error:.2g}% "
+            "of the lines between these"
+        )
+    points = tables.points(frontier)
+    plans = [
+        tables.shipments(f"Point {number}: shipments", point.shipments, frontier)
+        for number, point in enumerate(frontier.points, 1)
+    ]
+    answer.append(_proof(frontier, frontier.gap))
+    return Document(frontier.problem.name, answer, [points, *plans], _notes(frontier), points)
+
+
+def _audit(audit: Audit) -> Document:
+    answer = ["The plan keeps every bound"]
+    if broken := [_breach(violation) for violation in audit.violations]:
+        answer = [f"The plan breaks {count(len(broken), 'bound')}: {listing(broken, 3)}"]
+    answer += [*_totals(audit), *_membership(audit), *_standing(audit)]
+    shown = [tables.violations(audit)] if broken else []
+    shown += [tables.objectives(audit), tables.comparison(audit), *tables.margins(audit)]
+    if audit.better:
+        shown.append(tables.shipments("A better plan", audit.better.shipments, audit))
+    return Document(audit.problem.name, answer, shown, _notes(audit), tables.violations(audit))
+
+
+def _breach(violation: Violation) -> str:
+    kind, name, total, lower, upper = violation
+    if kind == "integer":
+        return f"route {name} has {exact(total)} (not whole)"
+    allowed = interval(0, upper) if total > upper else interval(lower, math.inf)
+    closed = kind == "route" and upper == 0 < total
+    return f"{kind} {name} has {exact(total)} ({'closed' if closed else allowed})"
+
+
+def _standing(audit: Audit) -> list[str]:
+    """How far the plan is from the compromise, and whether another dominates it."""
+    lines, first = [], audit.objectives[0]
+    if audit.compromise and audit.membership is not None:
+        level = audit.compromise.membership
+        behind = round(level - audit.membership, 9)
+        more = f"{number(abs(behind))} {'more' if behind > 0 else 'less'}" if behind else "the same"
+        lines.append(f"The compromise has μ {number(level)}: {more}")
+    elif first.value is not None and first.best is not None:
+        apart = tidy_number(abs(first.value - first.best), abs(first.best))
+        lines.append(f"The optimum is {number(first.best)}: {number(apart)} away")
+    verdicts = {
+        True: ["Dominated: another plan is no worse on any objective, and better on one"],
+        False: ["No plan dominates it"],
+        None: [],
+    }
+    return lines + verdicts[audit.dominated]
 
 
 def _totals(plan: PlanReport) -> list[str]:
@@ -102,45 +171,3 @@ def _notes(result: Result) -> list[str]:
 def _meaning(objective: ObjectiveValue) -> str:
     exact = objective.measure == "exact"
     return objective.criterion if exact else f"{objective.criterion}, {objective.measure}"
-
-
-def _marked(objective: ObjectiveValue) -> str:
-    return objective.name if objective.proven else f"{objective.name} (not proven)"
-
-
-def _objectives(rating: Rating) -> Table:
-    objectives = rating.objectives
-    columns: dict[str, list[Cell]] = {
-        "Name": [_marked(o) for o in objectives],
-        "Criterion": [o.criterion for o in objectives],
-        "Measure": [o.measure for o in objectives],
-        "Sense": [o.sense for o in objectives],
-        "Weight": [o.weight for o in objectives],
-        "Best": [o.best for o in objectives],
-        "Worst": [o.worst for o in objectives],
-        "Value": [o.value for o in objectives],
-        "μ": [o.membership for o in objectives],
-    }
-    for name, usual in (("Sense", "min"), ("Weight", 1), ("Worst", None)):
-        if all(cell == usual for cell in columns[name]):
-            del columns[name]
-    return Table("Objectives", list(columns), list(zip(*columns.values(), strict=True)))
-
-
-def _shipments(title: str, shipments: Sequence[Shipment], result: Result) -> Table:
-    if result.problem.conveyances:
-        return Table(title, ["Source", "Destination", "Conveyance", "Amount"], shipments)
-    rows = [(s.source, s.destination, s.amount) for s in shipments]
-    return Table(title, ["Source", "Destination", "Amount"], rows)
-
-
-def _margins(plan: PlanReport) -> list[Table]:
-    tables = []
-    margins = (plan.supply, plan.demand, plan.conveyance)
-    for kind, role, totals in zip(KINDS, ROLES, margins, strict=True):
-        if totals:
-            columns = [role.title(), "Min", "Max", "Total", _POSITIONS[kind]]
-            columns += ["Price"] if totals[0].price is not None else []
-            rows = [(t.name, t.min, t.max, t.total, t.position, t.price) for t in totals]
-            tables.append(Table(kind.title(), columns, [row[: len(columns)] for row in rows]))
-    return tables

@@ -1,5 +1,6 @@
 """`--set KEY=VALUE`: changing a part of the problem without editing its file."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,6 +23,8 @@ Path = tuple[str, ...]
 
 # The line number that stands for the command line in a table.
 _SET = -1
+# A name may have a = of its own, and a value may start with <= or >=.
+_SETTING = re.compile(r"(?s)([^.=]*|.*?)=((?:\s*[<>]=)?[^=]*|(?<=^name=).*)")
 
 
 class Override(NamedTuple):
@@ -38,10 +41,10 @@ def apply(
     overrides: dict[Path, list[Override]] = {}
     for setting in settings:
         with context.faults.gathering():
-            key, equals, text = setting.partition("=")
             place = Place(f"--set {quoted(setting)}")
-            if not equals:
+            if not (match := _SETTING.fullmatch(setting)):
                 raise place.error("write KEY=VALUE, like 'demand.Ankara=[10, 20]'")
+            key, text = match.groups()
             path, names = _path(key.strip(), outline, place)
             # Alone, `-` would start a YAML list.
             text = "x" if names and not text.strip("- ") and text.strip() else text

@@ -59,13 +59,19 @@ class PulpModel:
         kind = pulp.LpInteger if self.problem.integer else pulp.LpContinuous
         floors, limits = self._scaled(self.problem.limits(self.routes))
         variables: list[Any] = []
+        names: set[str] = set()
         for route, floor, limit in zip(self.routes.tolist(), floors, limits, strict=True):
             if len(variables) % 10_000 == 0:
                 self.clock.tick(f"{self.stage.name}: building the model")
             upper = None if math.isinf(limit) else limit
-            variables.append(
-                self.lp.add_variable(f"x_{self.route_name(route)}", floor, upper, kind)
-            )
+            if self.problem.integer and math.ceil(floor) <= limit:
+                # Fractional bounds on a whole variable mislead HiGHS, and GLPK refuses them.
+                floor, upper = math.ceil(floor), upper and math.floor(upper)
+            name = f"x_{self.route_name(route)}"
+            while name in names:  # the elastic problem has parallel routes
+                name += "_"
+            names.add(name)
+            variables.append(self.lp.add_variable(name, floor, upper, kind))
         return variables
 
     def _add_switches(self, decided: Mapping[int, bool]) -> dict[int, Any]:

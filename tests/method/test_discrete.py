@@ -11,32 +11,7 @@ from pytest import approx
 
 import istp
 from tests import reference
-from tests.cases import INF, outcome, problem_of, seeds
-
-
-def tiny_case(seed, objectives, fixed):
-    """At most 6 open routes of at most 4 each. Three objectives add an exact criterion."""
-    rng = np.random.default_rng(seed)
-    shape = (2, 2, 2)
-    is_open = (rng.permutation(8) < 6).reshape(*shape, 1)
-
-    def table(least, most, widest):
-        lower = rng.integers(least, most, shape)
-        return np.where(is_open, np.stack([lower, lower + rng.integers(0, widest, shape)], -1), INF)
-
-    def margin():
-        lower = rng.integers(0, 6, 2) / 2
-        return np.stack([lower, lower + rng.integers(1, 5, 2) / 2], -1)
-
-    units = [table(-2, 12, 15), table(0, 12, 1)][: objectives - 1]
-    senses = ["min", rng.choice(["min", "max"])][: objectives - 1]
-    case = reference.Case(margin(), margin(), margin(), units, senses, integer=True)
-    case.fixed = table(0, 15, 8) if fixed else None
-    if rng.random() < 0.3:
-        case.limit = np.where(
-            is_open & (rng.random((*shape, 1)) < 0.3), [rng.integers(2), 2], [0, INF]
-        )
-    return case
+from tests.cases import INF, outcome, problem_of, seeds, tiny_case
 
 
 @given(seeds, st.integers(2, 3), st.booleans(), st.sampled_from(["range", "payoff"]), st.booleans())

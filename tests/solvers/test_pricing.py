@@ -11,11 +11,11 @@ from pytest import approx
 import istp
 from istp.model.clock import Clock
 from istp.model.generator import random_problem
-from istp.model.parts import Criterion, Intervals, Routes
+from istp.model.parts import Intervals
 from istp.solvers.choice import CROSSOVER
 from istp.solvers.pricing import engine
 from istp.solvers.pricing.estimate import Estimate
-from tests.cases import outcome, problem_of, random_case, seeds
+from tests.cases import cut_off, outcome, priced, problem_of, random_case, seeds
 
 
 def assert_agreement(problem, **choices):
@@ -47,16 +47,6 @@ def test_a_useless_estimate_changes_no_answer(monkeypatch, seed, limits, error, 
 
     monkeypatch.setattr(engine, "estimate", useless)
     assert_agreement(problem_of(random_case(seed, size=6, limits=limits)), bounds="payoff")
-
-
-def priced(problem, lower, upper):
-    return replace(problem, criteria=(Criterion("cost", Intervals(lower, upper)),))
-
-
-def cut_off(problem):
-    kept = (problem.routes.source > 3) | (problem.routes.destination == 0)
-    costs = (end[kept] for end in problem.criteria[0].unit)
-    return replace(priced(problem, *costs), routes=Routes(*(end[kept] for end in problem.routes)))
 
 
 def balanced(problem):

@@ -18,7 +18,7 @@ def read_margin(kind: str, reference: Reference, shelf: Shelf) -> Margin:
 
 
 def read_table(slot: Slot, grid: Grid, reference: Reference, shelf: Shelf) -> Table:
-    sheet = shelf.sheet(reference, (slot.key, "routes"))
+    sheet = shelf.sheet(reference, (slot.key, "routes", "shipments"))
     if reference.tableau and (found := tableau.find(sheet)):
         return Matrix(slot, grid, found.header, reference, shelf, found.source).table()
     if (header := route_header(sheet, reference)) and not _heads_places(header, grid):

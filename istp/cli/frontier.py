@@ -1,0 +1,29 @@
+"""`istp frontier`."""
+
+from typing import Any
+
+import click
+
+from istp.cli import options
+
+
+@click.command()
+@click.option(
+    "--points",
+    type=click.IntRange(2),
+    metavar="N",
+    help="Stop at this many corners, the most telling first.",
+)
+@options.one_problem
+@options.printing
+def frontier(file: str, points: int | None, **flags: Any) -> int:
+    """List the corners of the trade-off between two objectives.
+
+    \b
+    Example:
+      istp frontier problems/citrus.yaml --bounds payoff
+    """
+    from istp.cli.job import Job
+    from istp.method.frontier import trace
+
+    return Job(file, flags).run(lambda pipeline: trace(pipeline, points))

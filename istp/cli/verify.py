@@ -1,0 +1,45 @@
+"""`istp verify`."""
+
+from typing import Any
+
+import click
+
+from istp.cli import options
+from istp.model.errors import InputError
+
+
+@click.command()
+@options.one_problem
+@click.argument("plan", type=click.Path(allow_dash=True, readable=False))
+@click.option(
+    "--tolerance",
+    default=0.0,
+    metavar="AMOUNT",
+    help="By how much a total may miss its bound, for a plan with few decimals.",
+)
+@options.printing
+def verify(file: str, plan: str, tolerance: float, **flags: Any) -> int:
+    """Audit a plan: what it breaks, and how good it is.
+
+    PLAN is a table of source, destination, conveyance and amount, or the JSON from `istp solve`.
+
+    \b
+    Example:
+      istp verify problems/paper.yaml problems/paper-plan.csv
+    """
+    from istp.cli.job import Job
+    from istp.method.audit import audit
+    from istp.method.pipeline import Pipeline
+    from istp.model.results import Audit
+    from istp.reading.plans import read_plan
+
+    if file == plan == "-":
+        raise InputError("only one of FILE and PLAN can be standard input")
+    job = Job(file, flags)
+
+    def work(pipeline: Pipeline) -> Audit:
+        shipments = read_plan(plan, pipeline.problem, job.context)
+        job.warn()
+        return audit(pipeline, shipments, tolerance)
+
+    return job.run(work)

@@ -1,0 +1,106 @@
+"""Reading someone's plan: a table of amounts, or the JSON that `istp solve` prints."""
+
+import json
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from istp.model.parts import ROLES
+from istp.model.problem import Problem
+from istp.model.results import Shipment
+from istp.model.version import FORMAT
+from istp.reading.alignment import with_values
+from istp.reading.context import Context
+from istp.reading.faults import Place
+from istp.reading.files import display_name, is_workbook
+from istp.reading.names import UNKNOWN, Names
+from istp.reading.outline import Reference
+from istp.reading.sheets import layouts
+from istp.reading.sheets.shelf import Shelf
+from istp.reading.tables import Grid, Slot, Table, TableBuilder
+from istp.reading.values import Meaning
+
+# Read like a cost, so that a negative amount is the audit's to report and `-` means none.
+_AMOUNT = Slot("amount", Meaning.UNIT)
+
+
+def load_plan(
+    path: str | os.PathLike[str],
+    problem: Problem,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> tuple[Shipment, ...]:
+    """The shipments in a CSV file, a workbook or a saved JSON result, under the problem's names."""
+    return read_plan(os.fspath(path), problem, Context(encoding=encoding, decimal=decimal))
+
+
+def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, ...]:
+    grid, place = Grid(problem.stated_margins), Place(display_name(path))
+    context.names += [name for margin in grid.margins for name in margin.names]
+    if not is_workbook(context.files.read(path)) and context.utf8(path).lstrip().startswith(b"{"):
+        table = _from_json(context.utf8(path), grid, place, context)
+    else:
+        table = with_values(
+            layouts.read_table(_AMOUNT, grid, Reference(path, place), Shelf(context))
+        )
+    context.faults.add_each(
+        np.flatnonzero(table.lower != table.upper),
+        table.where,
+        lambda index: f"the amount {table.shown(index)} is an interval; a plan gives one number",
+    )
+    context.faults.check()
+    names = (
+        [margin.names[index] or None for index in ends.tolist()]
+        for margin, ends in zip(problem.margins, grid.routes(table.keys), strict=True)
+    )
+    return tuple(map(Shipment._make, zip(*names, table.lower.tolist(), strict=True)))
+
+
+def _from_json(text: bytes, grid: Grid, place: Place, context: Context) -> Table:
+    def at(number: int) -> Place:
+        return place._replace(cell=f"shipment {number}") if number else place
+
+    names, builder = (
+        [Names(m.role, m.names) for m in grid.margins],
+        TableBuilder(_AMOUNT, grid, at, context.faults),
+    )
+    rows = []
+    for number, item in enumerate(_shipments(text, place), 1):
+        amount = item.get("amount")
+        texts = ["" if item.get(role) is None else str(item[role]) for role in ROLES]
+        complaints = [n.complaint(t) for n, t in zip(names, texts, strict=False) if n[t] == UNKNOWN]
+        if texts[2] and len(names) == 2:
+            complaints.append("this has a conveyance, but the problem lists none")
+        if not (isinstance(amount, float) and math.isfinite(amount)):
+            complaints.append("the amount must be a number")
+        if complaints:
+            context.faults.add(at(number), complaints[0])
+        else:
+            ends = [known[text] for known, text in zip(names, texts, strict=False)]
+            rows.append((np.ravel_multi_index(ends, grid.shape), amount, number))
+    keys, amounts, numbers = (np.array([row[column] for row in rows]) for column in range(3))
+    builder.extend(keys, amounts, amounts, numbers)
+    return builder.finish()
+
+
+def _shipments(text: bytes, place: Place) -> list[dict[str, Any]]:
+    try:
+        data = json.loads(text, parse_int=float)
+    except (ValueError, RecursionError) as error:
+        cause = getattr(error, "msg", "it is nested too deeply")
+        raise place._replace(line=getattr(error, "lineno", None)).error(
+            f"not valid JSON ({cause}); give what `istp solve --format json` printed"
+        ) from None
+    if isinstance(version := data.get("format"), float) and version > FORMAT:
+        raise place.error(
+            f"this result has format {version:g}, but this istp reads up to {FORMAT}; upgrade istp"
+        )
+    shipments = data.get("shipments")
+    if not isinstance(shipments, list) or not all(isinstance(item, dict) for item in shipments):
+        raise place.error(
+            "there is no list of shipments; give what `istp solve --format json` printed"
+        )
+    return shipments
