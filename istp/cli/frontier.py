@@ -19,11 +19,16 @@ from istp.cli import options
 def frontier(file: str, points: int | None, **flags: Any) -> int:
     """List the corners of the trade-off between two objectives.
 
+    -o also draws the curve, as .svg or .png.
+
     \b
     Example:
       istp frontier problems/citrus.yaml --bounds payoff
     """
     from istp.cli.job import Job
     from istp.method.frontier import trace
+    from istp.output.formats import PICTURE_SUFFIXES, SUFFIXES
 
-    return Job(file, flags).run(lambda pipeline: trace(pipeline, points))
+    return Job(file, flags, SUFFIXES | PICTURE_SUFFIXES).run(
+        lambda pipeline: trace(pipeline, points)
+    )

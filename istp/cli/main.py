@@ -10,7 +10,9 @@ from typing import NoReturn
 import click
 
 from istp.cli import background, streams
+from istp.cli.batch import batch
 from istp.cli.check import check
+from istp.cli.export import export
 from istp.cli.frontier import frontier
 from istp.cli.new import new
 from istp.cli.payoff import payoff
@@ -25,7 +27,7 @@ INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, payoff, check, frontier, verify, new, schema],
+    commands=[solve, payoff, check, frontier, verify, export, batch, new, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")
@@ -56,6 +58,9 @@ def run(arguments: Sequence[str]) -> int:
     except (KeyboardInterrupt, click.Abort):
         streams.err("istp", "interrupted")
         return INTERRUPTED
+    except SystemExit as ending:
+        # click ends this way after shell completion, and with 1 if its help meets a closed pipe.
+        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return EXIT_CODES["invalid"]

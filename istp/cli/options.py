@@ -1,6 +1,6 @@
 """The options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import click
@@ -15,6 +15,16 @@ def group(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
         return command
 
     return apply
+
+
+def picked(flags: Mapping[str, Any], keywords: type) -> dict[str, Any]:
+    """The flags that a TypedDict of keywords has."""
+    return {name: flags[name] for name in keywords.__annotations__ if name in flags}
+
+
+def completing(*words: str) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Shell completion for an option that also takes other values."""
+    return lambda _context, _option, typed: [word for word in words if word.startswith(typed)]
 
 
 problem_file = click.argument("file", type=click.Path(allow_dash=True, readable=False))
@@ -40,6 +50,7 @@ method = group(
     click.option(
         "--measures",
         default="centre,upper",
+        shell_complete=completing("centre,upper", "centre,width", "lower,upper", "upper"),
         metavar="LIST",
         help="The objectives of each interval criterion, from lower, centre, upper and width. "
         "The default is centre,upper.",
@@ -58,6 +69,7 @@ solving = group(
     click.option(
         "--solver",
         default="auto",
+        shell_complete=completing("auto", "pricing", "highs", "cbc", "glpk"),
         metavar="NAME",
         help="auto (the default), pricing, highs, or another that PuLP knows, like cbc.",
     ),
@@ -67,16 +79,26 @@ solving = group(
 # What every command on one problem takes.
 one_problem = group(problem_file, method, cut, problem, solving)
 
-talking = group(
-    click.option("--quiet", "-q", is_flag=True, help="No warnings and no progress display."),
-    click.option("--verbose", "-v", is_flag=True, help="Report timings on standard error."),
-)
 
-printing = group(
-    click.option(
-        "--format",
-        type=click.Choice(["table", "json"], case_sensitive=False),
-        help="The default is table.",
-    ),
-    talking,
+def printing_as(formats: list[str], suffixes: str) -> Callable[[Command], Command]:
+    return group(
+        click.option(
+            "--format",
+            type=click.Choice(formats, case_sensitive=False),
+            help=f"The default is {formats[0]}.",
+        ),
+        click.option(
+            "--output",
+            "-o",
+            type=click.Path(allow_dash=True, readable=False),
+            metavar="FILE",
+            help=f"Write there, in the format of its extension: {suffixes}.",
+        ),
+        click.option("--quiet", "-q", is_flag=True, help="No warnings and no progress display."),
+        click.option("--verbose", "-v", is_flag=True, help="Report timings on standard error."),
+    )
+
+
+printing = printing_as(
+    ["table", "json", "csv", "markdown", "latex"], ".txt, .json, .csv, .md, .tex, .xlsx or .html"
 )

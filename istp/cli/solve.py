@@ -16,9 +16,15 @@ def solve(file: str, **flags: Any) -> int:
     FILE is a problem file, a tableau or a workbook, or - for standard input.
 
     \b
-    Example:
+    Examples:
+      istp solve problems/citrus.yaml -o report.html
       istp solve problems/paper.yaml --format json
     """
     from istp.cli.job import Job
 
-    return Job(file, flags).run(lambda pipeline: pipeline.solve())
+    job = Job(file, flags)
+    if job.outlet.form != "html":
+        return job.run(lambda pipeline: pipeline.solve())
+    from istp.method.frontier import sketch
+
+    return job.finish(*job.compute(lambda pipeline: (pipeline.solve(), sketch(pipeline))))

@@ -5,15 +5,18 @@ import shutil
 import sys
 from contextlib import suppress
 
+from istp.model.wording import printable
 from istp.output.document import Document
-from istp.output.text import encodable, printable
+from istp.output.text import encodable
 
 
-def out(text: str, encoding: str | None = None) -> bool:
+def out(text: str | bytes) -> bool:
     """Print a result. False if nobody is listening any more, as after `| head`."""
     try:
         sys.stdout.flush()
-        data = memoryview(text.encode(encoding or sys.stdout.encoding, "backslashreplace"))
+        if isinstance(text, str):
+            text = text.encode(sys.stdout.encoding, "backslashreplace")
+        data = memoryview(text)
         # An unbuffered stream may take only part of what it is given.
         while data:
             data = data[sys.stdout.buffer.write(data) :]
@@ -31,12 +34,16 @@ def err(label: str, message: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
+def is_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
 def has_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
+    return is_terminal() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
 
 
 def show(document: Document) -> None:
     from istp.output import terminal
 
-    settings = {"window": shutil.get_terminal_size().columns} if sys.stdout.isatty() else {}
+    settings = {"window": shutil.get_terminal_size().columns} if is_terminal() else {}
     out(terminal.render(document, sys.stdout.encoding, has_colour(), **settings))

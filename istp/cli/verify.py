@@ -39,7 +39,7 @@ def verify(file: str, plan: str, tolerance: float, **flags: Any) -> int:
 
     def work(pipeline: Pipeline) -> Audit:
         shipments = read_plan(plan, pipeline.problem, job.context)
-        job.warn()
+        job.inputs_read()
         return audit(pipeline, shipments, tolerance)
 
     return job.run(work)

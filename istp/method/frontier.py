@@ -5,6 +5,7 @@ below the line is a further corner; if there is none, the line is an edge of the
 """
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from istp.method import reports
 from istp.method.bounds import SAME
 from istp.method.pipeline import Pipeline
 from istp.method.runner import Solved
-from istp.model.errors import InputError
+from istp.model.errors import InputError, SolverError
 from istp.model.results import Frontier, Point
 from istp.model.stage import Stage
 from istp.model.wording import count, listing
@@ -63,6 +64,14 @@ def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
         error=error if math.isfinite(error) else None,
         gap=pipeline.runner.gap,
     )
+
+
+def sketch(pipeline: Pipeline) -> Frontier | None:
+    """Enough of the frontier to draw it. A report can do without, so a failure gives None."""
+    if len(pipeline.objectives) == 2 and pipeline.runner.status == "optimal":
+        with suppress(SolverError):
+            return trace(pipeline, 12 if pipeline.problem.continuous else 4)
+    return None
 
 
 class _Search:

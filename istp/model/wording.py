@@ -1,7 +1,13 @@
 """Numbers, intervals and lists as they appear in messages and tables."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+
+# Control characters, and the marks that reorder or break a line of text.
+_UNPRINTABLE = re.compile(
+    r"[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
 def number(value: float) -> str:
@@ -41,6 +47,18 @@ def listing(items: Sequence[str], most: int = 6, word: str = "and") -> str:
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
     return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a name cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def defused(name: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would take the name for a formula."""
+    return f"'{name}" if re.match(r"'*(\s*[-=+@]|[\t\r])", name) else name
 
 
 def suggestion(text: str, choices: Iterable[str]) -> str:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from istp.model.wording import number
-from istp.output.text import printable
+from istp.model.wording import number, printable
 
 Cell = str | float | None
 
@@ -14,8 +13,10 @@ class Table(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
-    def is_numeric(self, column: int) -> bool:
-        return not any(isinstance(row[column], str) for row in self.rows)
+    def numeric(self) -> list[bool]:
+        """Which columns hold no text."""
+        columns = range(len(self.columns))
+        return [not any(isinstance(row[c], str) for row in self.rows) for c in columns]
 
 
 class Document(NamedTuple):
@@ -26,6 +27,11 @@ class Document(NamedTuple):
     tables: Sequence[Table]
     notes: Sequence[str]
     main: Table
+
+    def sheets(self) -> list[Table]:
+        """The whole document as tables."""
+        lines = [(line,) for line in (*self.answer, *self.notes)]
+        return [Table("Answer", [self.title], lines), *self.tables]
 
 
 def cell_text(cell: Cell) -> str:

@@ -12,6 +12,7 @@ from istp.model.results import (
     PlanReport,
     Rating,
     Result,
+    Shipment,
     Solution,
     Violation,
 )
@@ -46,7 +47,7 @@ def _solution(solution: Solution) -> Document:
         [*_totals(solution), *_membership(solution), _proof(solution, solution.gap)],
         [tables.objectives(solution), shipments, *tables.margins(solution)],
         _notes(solution),
-        shipments,
+        Table("Shipments", Shipment._fields, solution.shipments),
     )
 
 

@@ -9,8 +9,9 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from istp.model.wording import printable
 from istp.output.document import Document, Table, cell_text
-from istp.output.text import encodable, printable
+from istp.output.text import encodable
 
 # rich needs about a millisecond a row, so it draws this many and the rest follow in kind.
 _RICH_ROWS = 50
@@ -56,8 +57,7 @@ def render(
         else:
             console.print(_rich_table(header, rows[:_RICH_ROWS], rule))
             buffer.writelines(f"{_GAP.join(row)}\n" for row in rows[_RICH_ROWS:])
-    say("")
-    for note in document.notes:
+    for note in ("", *document.notes) if document.notes else ():
         say(note)
     return "".join(f"{line.rstrip(' ')}\n" for line in buffer.getvalue().split("\n")[:-1])
 
@@ -85,9 +85,8 @@ def _rich_table(header: Sequence[str], rows: Sequence[Sequence[str]], rule: str)
 def _padded(table: Table, safe: Callable[[str], str]) -> list[tuple[str, ...]]:
     """The header and the rows, padded so that names start and decimal points stand in line."""
     columns = []
-    for index, name in enumerate(table.columns):
+    for index, (name, numeric) in enumerate(zip(table.columns, table.numeric(), strict=True)):
         texts = [safe(cell_text(row[index])) for row in table.rows]
-        numeric = table.is_numeric(index)
         if numeric:
             decimals = [len(text) - text.index(".") if "." in text else 0 for text in texts]
             most = max(decimals, default=0)

@@ -27,14 +27,16 @@ def render(tables: Sequence[Table]) -> bytes:
                 )
             sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\]", "", table.title)[:31])
             sheet.freeze_panes(1, 0)
-            for column, name in enumerate(table.columns):
+            for column, (name, numeric) in enumerate(
+                zip(table.columns, table.numeric(), strict=True)
+            ):
                 widest = max(
                     [len(name), *(len(cell_text(row[column])) for row in table.rows[:500])]
                 )
                 # In a text column, Excel leaves a name like 010 or 3-4 as it is typed.
-                style = None if table.is_numeric(column) else text
+                style = None if numeric else text
                 sheet.set_column(column, column, min(max(widest + 2, 10), 110), style)
-                sheet.write_string(0, column, name, bold)
+                _write_text(sheet, 0, column, name, bold)
             for line, row in enumerate(table.rows, 1):
                 for column, cell in enumerate(row):
                     if isinstance(cell, str):

@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from istp.model.errors import Fault, InputError
-
-PARTIAL = ".istp-partial"
 
 
 def refuse_existing(paths: Iterable[Path]) -> None:
@@ -18,7 +17,7 @@ def refuse_existing(paths: Iterable[Path]) -> None:
 def write(path: Path, pieces: Iterable[bytes]) -> None:
     """Write beside `path`, then rename, so that a reader never sees half a file."""
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{os.getpid()}-{os.urandom(4).hex()}{PARTIAL}")
+    partial = target.with_name(f".{os.getpid()}-{os.urandom(4).hex()}.istp-partial")
     try:
         # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
         if path.exists() and not path.is_file():
@@ -26,8 +25,8 @@ def write(path: Path, pieces: Iterable[bytes]) -> None:
                 stream.writelines(pieces)
             return
         try:
-            with partial.open("xb") as file:
-                file.writelines(pieces)
+            if _link_when_whole(pieces, partial, target):
+                return
             if target.exists():
                 partial.chmod(target.stat().st_mode)
             partial.replace(target)
@@ -36,6 +35,31 @@ def write(path: Path, pieces: Iterable[bytes]) -> None:
     except OSError as error:
         cause = error.strerror if target.parent.is_dir() else "its folder does not exist"
         raise _error(path, f"cannot write this file: {cause}") from None
+
+
+def _link_when_whole(pieces: Iterable[bytes], partial: Path, target: Path) -> bool:
+    """Write `partial`, or `target` itself if that is new; True in that case.
+
+    On Linux the file has no name until it is whole, so even a kill leaves nothing half written.
+    """
+    try:
+        if not os.path.isdir("/proc/self/fd"):
+            raise OSError
+        handle = os.open(target.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    except (AttributeError, OSError):
+        with partial.open("xb") as file:
+            file.writelines(pieces)
+        return False
+    with open(handle, "w+b") as nameless:
+        nameless.writelines(pieces)
+        nameless.flush()
+        for name in (target, partial):
+            with suppress(OSError):
+                os.link(f"/proc/self/fd/{handle}", name, src_dir_fd=handle, follow_symlinks=True)
+                return name is target
+        nameless.seek(0)
+        partial.write_bytes(nameless.read())
+    return False
 
 
 def _error(path: Path, message: str) -> InputError:

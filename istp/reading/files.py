@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Mapping
 
 from istp.model import limits
 from istp.model.wording import suggestion
@@ -22,15 +23,17 @@ def display_name(path: str) -> str:
 
 
 class Files:
-    """Reads each file once, within the size limit, and remembers which were read."""
+    """Reads each file once, within the size limit. If some are `given`, there are no others."""
 
-    def __init__(self) -> None:
-        self.contents: dict[str, bytes] = {}
+    def __init__(self, given: Mapping[str, bytes] | None = None) -> None:
+        self.contents, self._sealed = dict(given or {}), given is not None
 
     def read(self, path: str, named_at: Place | None = None) -> bytes:
         """The bytes of `path`. A failure is reported at the place that named the file."""
         if path not in self.contents:
             place = named_at or Place(display_name(path))
+            if self._sealed:
+                raise place.error(f"'{path}' was not sent along with the problem")
             try:
                 self.contents[path] = self._fetch(path, place)
             except (OSError, ValueError) as error:

@@ -6,13 +6,16 @@ from pathlib import PurePath
 from typing import Unpack
 
 from istp.model.problem import Problem
+from istp.reading import overrides
 from istp.reading.assembly import Assembly
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
-from istp.reading.outline import Outline, read_outline
+from istp.reading.outline import Outline, Part, read_outline
 from istp.reading.parts import PartReader
+from istp.reading.references import MARGIN_KEYS, TABLE_KEYS, reference
 
+_WORDS = ("format", "name", "integer", "balance", "sense")
 _YAML = re.compile(rb"""(?im)\A\s*\{|^\s*["']?(supply|demand|cost|criteria|format)["']?\s*:""")
 
 
@@ -37,6 +40,19 @@ def read_problem(path: str, context: Context) -> Problem:
     problem = Assembly(outline, Place(display_name(path)), parts).problem(name)
     context.clock.record("reading", start)
     return problem
+
+
+def side_files(path: str, context: Context) -> list[str]:
+    """The other files that a problem names, without reading them."""
+    outline = {} if _is_sheet(path, context) else read_outline(path, context)
+    overrides.apply(context.settings, outline, context)
+    tables = (part for key, part in outline.items() if key[-1] not in _WORDS)
+    pointers = (
+        reference(p, "", (*MARGIN_KEYS, *TABLE_KEYS), context)
+        for p in tables
+        if isinstance(p, Part)
+    )
+    return list(dict.fromkeys(pointer.path for pointer in pointers if pointer))
 
 
 def _is_sheet(path: str, context: Context) -> bool:

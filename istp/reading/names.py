@@ -39,12 +39,12 @@ def check_name(name: str) -> None:
 class Names(dict[str, int]):
     """Looks up a name's position, or UNKNOWN. Each spelling is worked out only once.
 
-    With `numerals`, 10 also finds `010`, as a spreadsheet will have rewritten it.
+    In a sheet, 10 also finds `010`, as a spreadsheet will have rewritten it.
     """
 
-    def __init__(self, role: str, declared: Sequence[str], numerals: bool = False) -> None:
+    def __init__(self, role: str, declared: Sequence[str], in_sheet: bool = False) -> None:
         super().__init__((name, index) for index, name in enumerate(declared))
-        self.role, self.declared, self.numerals = role, declared, numerals
+        self.role, self.declared, self.in_sheet = role, declared, in_sheet
 
     def __missing__(self, text: str) -> int:
         matches = self._matches(text)
@@ -62,7 +62,7 @@ class Names(dict[str, int]):
 
     def _matches(self, text: str) -> list[int]:
         matches = self._folded.get(fold(text), [])
-        if not matches and self.numerals and (value := _numeral(text)) is not None:
+        if not matches and self.in_sheet and (value := _numeral(text)) is not None:
             matches = self._numbers.get(value, [])
         return [index for index in matches if self.declared[index] == trim(text)] or matches
 

@@ -194,7 +194,7 @@ def _explain(error: yaml.YAMLError, text: str) -> tuple[int, str]:
         return line, _TOO_DEEP
     if re.match(r" *\t", lines[line - 1]):
         return line, "this line is indented with a tab, which YAML does not allow; use spaces"
-    start = error.context_mark.line + 1 if error.context_mark else line
+    start = min(error.context_mark.line + 1, len(lines)) if error.context_mark else line
     context = error.context or ""
     if "flow" in context or "quoted" in context:
         remedy = "close every bracket and quote, and put names with [ ] { } , or : in quotes"

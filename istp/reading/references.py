@@ -49,9 +49,8 @@ def _is_path(text: str) -> bool:
 
 
 def _path(text: str, part: Part) -> str:
-    path = os.path.join(part.origin.folder, text)
     # A problem written on Windows should open elsewhere too.
-    return path if os.path.exists(path) else path.replace("\\", "/")
+    return os.path.join(part.origin.folder, text.replace("\\", "/"))
 
 
 def _value_headings(part: Part) -> tuple[str, ...]:

@@ -4,13 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import large, reading, small
+from tests.benchmarks import batches, large, reading, small
 
 WORKS = (
     *(small.startup, small.printing),
     *(reading.routes_csv, reading.inline_yaml, reading.limits),
     *(large.crossover, large.plain_script, large.sprint, large.whole_highs),
     *(large.network_simplex, large.growth, large.sparse, large.degenerate),
+    batches.batch,
 )
 BENCHMARKS = {work.__name__: work for work in WORKS}
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-import subprocess
 import sys
 from pathlib import Path
 
@@ -12,13 +11,7 @@ from pytest import approx
 import istp
 from istp.model.generator import random_problem
 from tests.benchmarks import peers
-from tests.benchmarks.timing import ISTP, fastest, process, report, timed
-
-# A child's peak memory starts from its parent's, so a small go-between starts istp.
-_PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-    "print('peak', resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
-)
+from tests.benchmarks.timing import ISTP, fastest, measured, process, report, timed
 
 
 def bounds_of(solution):
@@ -32,15 +25,12 @@ def generated(folder, size, *flags):
 
 def whole_run(path):
     """Report `istp solve` by phase; return its seconds, its GiB and its gap."""
-    command = [sys.executable, "-c", _PEAK, ISTP, "solve", path, "--format", "json", "--verbose"]
-    seconds, run = timed(
-        lambda: subprocess.run(command, capture_output=True, text=True, check=True)
-    )
+    seconds, peak, run = measured(ISTP, "solve", path, "--format", "json", "--verbose")
     phases = {name: float(time) for time, name in re.findall(r"([\d.]+) s  (.*)", run.stderr)}
     reading, printing = phases.pop("reading"), phases.pop("printing")
     split = f"read {reading:.2f}, solve {sum(phases.values()):.2f}, print {printing:.2f}"
     report(f"{path.stem} ({split})", seconds, unit="s")
-    return seconds, int(run.stderr.split()[-1]) / 2**20, json.loads(run.stdout)["gap"]
+    return seconds, peak, json.loads(run.stdout)["gap"]
 
 
 def plain_script(folder):

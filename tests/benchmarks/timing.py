@@ -6,6 +6,11 @@ import time
 from pathlib import Path
 
 ISTP = str(Path(sys.executable).with_name("istp"))
+# A child's peak memory starts from its parent's, so a small go-between starts istp.
+_PEAK = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
+    "print('peak', resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)"
+)
 
 
 def timed(work):
@@ -25,6 +30,15 @@ def process(*arguments):
     """Run a program to its end, and return what it prints."""
     words = [str(argument) for argument in arguments]
     return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+def measured(*arguments):
+    """Run a program; return its seconds, the GiB of its largest process, and the run."""
+    command = [sys.executable, "-c", _PEAK, *map(str, arguments)]
+    seconds, run = timed(
+        lambda: subprocess.run(command, capture_output=True, text=True, check=True)
+    )
+    return seconds, int(run.stderr.split()[-1]) / 2**20, run
 
 
 def report(label, value, at_most=None, at_least=None, unit=""):

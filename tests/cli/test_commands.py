@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import istp
+from istp.cli import main
 from tests.cases import PAPER, ROOT
 
 
@@ -134,3 +135,15 @@ def test_the_same_input_gives_the_same_bytes():
     ]
     assert runs[0].stdout == runs[1].stdout != b""
     assert runs[0].stderr == b""
+
+
+@pytest.mark.parametrize(("typed", "offer"), [("fr", "frontier"), ("solve --solver p", "pricing")])
+def test_shell_completion(typed, offer):
+    words = {"COMP_WORDS": f"istp {typed}", "COMP_CWORD": str(len(typed.split()))}
+    run = process("-m", "istp", env=os.environ | words | {"_ISTP_COMPLETE": "bash_complete"})
+    assert run.stdout.decode().split() == [f"plain,{offer}"]
+
+
+@pytest.mark.parametrize("command", main.istp.commands)
+def test_each_help_has_an_example(cli, command):
+    assert f"  istp {command} " in cli(command, "--help").out.partition("Example")[2]

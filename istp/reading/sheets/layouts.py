@@ -1,7 +1,7 @@
 """Recognising the layout of a sheet, and reading a margin or a table from it."""
 
 from istp.model.parts import Margin
-from istp.reading.names import UNKNOWN, Names
+from istp.reading.names import UNKNOWN
 from istp.reading.outline import Reference
 from istp.reading.sheets import margin_rows, route_rows, tableau
 from istp.reading.sheets.header import Header
@@ -52,7 +52,7 @@ def route_header(sheet: Sheet, reference: Reference) -> Header | None:
 
 def _heads_places(header: Header, grid: Grid) -> bool:
     """Whether a heading like `Market (east)` is one destination, with costs below it."""
-    names, sample = Names("destination", grid.margins[1].names), header.sheet.sample(header.row)
+    names, sample = header.sheet.names(grid.margins[1]), header.sheet.sample(header.row)
     return any(
         names[header.row.cells[column]] != UNKNOWN
         and all(names[row.at(column)] == UNKNOWN for row in sample)
@@ -63,7 +63,7 @@ def _heads_places(header: Header, grid: Grid) -> bool:
 
 def _matrix_header(sheet: Sheet, grid: Grid) -> Header | None:
     """The first row that names the most destinations."""
-    sources, destinations = (Names(m.role, m.names, numerals=True) for m in grid.margins[:2])
+    sources, destinations = map(sheet.names, grid.margins[:2])
 
     def score(row: Row) -> int:
         named = {destinations[cell] for cell in row.cells[1:]} - {UNKNOWN}

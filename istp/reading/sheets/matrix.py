@@ -8,7 +8,7 @@ import numpy as np
 
 from istp.model.parts import Indices
 from istp.reading.faults import Faults, UnreadableError, quoted
-from istp.reading.names import UNKNOWN, Names, trim
+from istp.reading.names import UNKNOWN, trim
 from istp.reading.numbers import is_value
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
@@ -34,7 +34,7 @@ class Matrix:
     ) -> None:
         self.slot, self.grid, self.header, self.context = slot, grid, header, shelf.context
         self.sheet, self.faults = header.sheet, shelf.context.faults
-        self.names = [Names(margin.role, margin.names, numerals=True) for margin in grid.margins]
+        self.names = list(map(self.sheet.names, grid.margins))
         self.builder = TableBuilder(slot, grid, self.sheet.place, self.faults)
         self.labels = self._labels(reference, source)
         self.destinations = self._destinations(self.faults)

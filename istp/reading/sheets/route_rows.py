@@ -49,7 +49,7 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, she
     labels = [column for column in found if column is not None]
     values = _value_columns(slot, header, labels, reference, shelf)
     cells = shelf.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
-    names = [Names(margin.role, margin.names, numerals=True) for margin in grid.margins]
+    names = list(map(sheet.names, grid.margins))
     builder = TableBuilder(slot, grid, sheet.place, context.faults)
     builder.expect(sheet.height() - header.row.line - 1)
 

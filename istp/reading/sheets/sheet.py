@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from istp.model.parts import Indices
+from istp.model.parts import Indices, Margin
+from istp.model.wording import defused
 from istp.reading.faults import Place
+from istp.reading.names import Names
 
 # A header is looked for among this many rows.
 _HEAD = 60
@@ -66,6 +68,13 @@ class Sheet(ABC):
     def blocks(self, header: Row) -> Iterator[Block]:
         """The rows below `header`, in blocks that NumPy can take a column at a time."""
         return blocks_of(self.rows(header.line), len(header.cells))
+
+    def names(self, margin: Margin) -> Names:
+        """In CSV, `'=A` finds `=A`: that is how istp keeps such a name from being a formula."""
+        names = Names(margin.role, margin.names, in_sheet=True)
+        if self.title is None:
+            names.update((defused(name), index) for index, name in enumerate(margin.names))
+        return names
 
     @cached_property
     def head(self) -> list[Row]:

@@ -36,6 +36,13 @@ def find(sheet: Sheet) -> Tableau | None:
     return next((_complete(h) for h in headers[:1] if _supply_columns(h) and _demand_rows(h)), None)
 
 
+def resembles(sheet: Sheet) -> bool:
+    """Whether a Supply column has a Demand row below it, or else several columns beside it."""
+    headers = (Header(sheet, row) for row in sheet.head if len(row.filled) > 1)
+    header = next(filter(_supply_columns, headers), None)
+    return header is not None and bool(_demand_rows(header) or len(header.numeric) > 2)
+
+
 def read_margin(kind: str, tableau: Tableau, reference: Reference, shelf: Shelf) -> Margin:
     header, source, supply, demand = tableau
     sheet = header.sheet

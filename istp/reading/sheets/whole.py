@@ -1,7 +1,9 @@
 """A whole problem in one tableau or one workbook."""
 
+from istp.model.errors import InputError
 from istp.model.parts import KINDS, ROLES
 from istp.model.wording import listing
+from istp.reading.context import Context
 from istp.reading.faults import Place
 from istp.reading.files import display_name
 from istp.reading.outline import Reference
@@ -42,6 +44,18 @@ def references(path: str, shelf: Shelf) -> dict[str, Reference]:
         if key in ("supply", "demand", "cost") or len(sheet.head) > 1:
             found_at[key] = whole._replace(sheet=sheet.title)
     return _with_columns(found_at, sheets["cost"][0], shelf)
+
+
+def holds_problem(path: str, context: Context) -> bool:
+    """Whether a file is meant as a whole problem, sound or not, and not as a table or result."""
+    try:
+        book = Shelf(context).book(Reference(path, Place(path)))
+        if titled(book, ("supply",)) and titled(book, ("demand",)):
+            return not titled(book, ("objectives", "bounds"))
+        # A list of supplies has a Supply column too, but no Demand row.
+        return any(map(tableau.resembles, book))
+    except InputError:
+        return True
 
 
 def _with_columns(found: dict[str, Reference], routes: Sheet, shelf: Shelf) -> dict[str, Reference]:

@@ -1,0 +1,78 @@
+"""A Dask cluster as an executor. Dask gives the tasks of a lost worker to another."""
+
+import logging
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from istp.batch.processes import Arguments, Value
+from istp.model.errors import InputError
+
+_CONNECT_SECONDS = 4
+_WORKER_SECONDS = 30
+_MOST_AT_ONCE = 256
+
+
+@contextmanager
+def connected(address: str) -> Iterator[tuple[Executor, int]]:
+    """The executor, and how many tasks the cluster works on at once."""
+    # Given no address, Dask would start a cluster or look one up in its settings.
+    if not address.strip():
+        raise InputError("--scheduler needs an address, like tcp://host:8786")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask; in istp's folder, run pip install '.[cluster]'"
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {address} ({error}); "
+            "check the address, and that `dask scheduler` runs there"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, _WORKER_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the scheduler at {address} has no workers; run `dask worker {address}`"
+            ) from None
+        width = min(max(sum(client.nthreads().values()), 1), _MOST_AT_ONCE)
+        with _Cluster(client, 2 * width) as executor:
+            yield executor, width
+
+
+class _Cluster(ThreadPoolExecutor):
+    """A thread waits on each task. Dask's own executor waits for ever if the scheduler dies."""
+
+    def __init__(self, client: Any, threads: int) -> None:
+        super().__init__(threads)
+        self._client, self._closed = client, False
+
+    def submit(
+        self,
+        function: Callable[Arguments, Value],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Future[Value]:
+        # As one object, the arguments are not searched for Dask's own keys and collections.
+        return super().submit(self._call, partial(function, *args, **kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        self._closed = True
+        super().shutdown(wait, cancel_futures=cancel_futures)
+
+    def _call(self, call: Callable[[], Value]) -> Any:
+        remote = None
+        while self._client.status == "running" and not self._closed:
+            remote = remote or self._client.submit(call, key=f"istp-{uuid.uuid4()}")
+            with suppress(TimeoutError):
+                return remote.result(timeout=0.3)
+        raise ConnectionError("the scheduler is gone")

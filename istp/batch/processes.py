@@ -1,0 +1,93 @@
+"""Worker processes that fail one at a time.
+
+When one worker of the standard library's process pool dies, it fails every task in the pool. Here
+each process is tended by its own thread, so a death costs one task and starts one new process.
+They are spawned, because HiGHS can hang in a forked child.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
+from typing import Any, ParamSpec, TypeVar
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+class Processes(ThreadPoolExecutor):
+    """Leaving its `with` block ends the workers at once, whatever they are doing."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(count)
+        self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
+        self._starting, self._closed = threading.Lock(), False
+
+    def submit(
+        self,
+        function: Callable[Arguments, Value],
+        /,
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Future[Value]:
+        return super().submit(self._call, (function, args, kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        with self._starting:
+            self._closed = True
+            super().shutdown(wait=False, cancel_futures=cancel_futures)
+            for process, _ in self._workers.values():
+                process.kill()
+        super().shutdown(wait)
+
+    def _call(self, call: object) -> Any:
+        process, pipe = self._worker()
+        try:
+            pipe.send(call)
+            return pipe.recv()
+        except (EOFError, OSError):
+            process.join()
+            raise ChildProcessError(
+                f"it ended with code {process.exitcode}, perhaps for lack of memory"
+            ) from None
+
+    def _worker(self) -> tuple[BaseProcess, Connection]:
+        thread = threading.get_ident()
+        with self._starting:
+            if self._closed:
+                raise ChildProcessError("the batch has ended")
+            if thread not in self._workers or not self._workers[thread][0].is_alive():
+                if hasattr(signal, "pthread_sigmask"):
+                    # Ctrl-C is the parent's to answer, and a child inherits its thread's mask.
+                    # Starting the tracker clears the mask, so that comes first.
+                    resource_tracker.ensure_running()
+                    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+                ours, theirs = multiprocessing.Pipe()
+                process = multiprocessing.get_context("spawn").Process(
+                    target=_serve, args=(theirs,)
+                )
+                process.start()
+                theirs.close()
+                self._workers[thread] = process, ours
+            return self._workers[thread]
+
+
+def _serve(pipe: Connection) -> None:
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    try:
+        while True:
+            function, args, kwargs = pipe.recv()
+            pipe.send(function(*args, **kwargs))
+    except (EOFError, ConnectionError):
+        return

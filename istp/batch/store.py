@@ -1,0 +1,82 @@
+"""The folder of a batch's results. Each file is whole, and records what it was computed from."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from istp.batch.discovery import is_printed
+from istp.batch.task import Task
+from istp.model.errors import InputError
+from istp.model.version import VERSION
+from istp.output import json_text, writing
+
+# Running again could not change these.
+_FINAL = ("optimal", "infeasible", "unbounded")
+
+
+class Store:
+    def __init__(self, folder: Path, tasks: Sequence[Task], resume: bool) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder '{folder}': {error.strerror}") from None
+        self._folder, self._resume = folder, resume
+        self._claims: dict[str, tuple[str, float | None]] = {}
+        files = {os.path.abspath(task.file) for task in tasks}
+        self._stems = Counter(Path(file).stem.casefold() for file in files)
+
+    def place(self, task: Task) -> Path:
+        """The plainest name that is no other problem's, and that of no file but its own result."""
+        file, cut = Path(os.path.abspath(task.file)), task.reading["cut"]
+        digest = hashlib.sha256(os.fsencode(file)).hexdigest()
+        stems = [file.stem] if self._stems[file.stem.casefold()] == 1 else []
+        stems += [f"{file.parent.name}-{file.stem}", f"{file.stem}-{digest[:8]}", digest]
+        for stem in stems:
+            path = self._folder / f"{stem}{'' if cut is None else f'-cut-{cut}'}.json"
+            claim = self._claims.setdefault(path.name.casefold(), (str(file), cut))
+            if claim == (str(file), cut) and _is_free(path, task):
+                break
+        return path
+
+    def kept(self, path: Path, task: Task) -> dict[str, Any] | None:
+        """The earlier result, if nothing that it came from has changed."""
+        if self._resume and task.contents is not None:
+            result = _saved(path)
+            if result.pop("fingerprint", None) == _fingerprint(task) and result["status"] in _FINAL:
+                return result | {"file": task.file}
+        return None
+
+    def save(self, path: Path, task: Task, result: dict[str, Any]) -> None:
+        writing.write(
+            path, [json_text.render(result | {"fingerprint": _fingerprint(task)}).encode()]
+        )
+
+
+def _saved(path: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        return dict(json.loads(path.read_bytes())) if is_printed(path) else {}
+    return {}
+
+
+def _is_free(path: Path, task: Task) -> bool:
+    """A damaged result may be replaced, and so may that of a problem that has moved away."""
+    if not os.path.lexists(path) or (path.is_file() and not path.stat().st_size):
+        return True
+    owner = str(_saved(path).get("file", ""))
+    theirs = os.path.exists(owner) and os.path.realpath(owner) != os.path.realpath(task.file)
+    return is_printed(path) and not theirs
+
+
+def _fingerprint(task: Task) -> str:
+    """Of the data, the options and the version, but not of where the files lie."""
+    files = [
+        (Path(path).name, hashlib.sha256(data).hexdigest())
+        for path, data in (task.contents or {}).items()
+    ]
+    facts = json.dumps([VERSION, task.reading, task.choices, files], sort_keys=True)
+    return hashlib.sha256(facts.encode()).hexdigest()

@@ -1,0 +1,52 @@
+"""`istp batch`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from istp.cli import options
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
+@click.option(
+    "--jobs",
+    "-j",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Worker processes; the default is 1.",
+)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Save each result there as JSON.",
+)
+@click.option("--resume", is_flag=True, help="Keep the results in --out whose input is unchanged.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, like tcp://host:8786.")
+@options.method
+@click.option(
+    "--cut",
+    "cuts",
+    type=float,
+    multiple=True,
+    metavar="LEVEL",
+    help=f"{options.CUT_HELP} Repeatable.",
+)
+@options.problem
+@options.solving
+@options.printing_as(["table", "csv", "jsonl"], ".txt, .csv or .jsonl")
+def batch(**flags: Any) -> int:
+    """Solve many files or folders, a row for each.
+
+    A failure costs only its own row. The exit code is the highest of the problems' codes, and
+    --time-limit applies to each problem.
+
+    \b
+    Example:
+      istp batch problems --jobs 2 --format csv
+    """
+    from istp.cli.batch_job import BatchJob
+
+    return BatchJob(flags).run()

@@ -1,0 +1,90 @@
+"""The course of `istp batch`: find the problems, hand them out, print a row for each."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from typing import Any
+
+from istp.batch import discovery, schedule
+from istp.batch.processes import Processes
+from istp.batch.store import Store
+from istp.batch.task import Task
+from istp.cli import streams
+from istp.cli.options import picked
+from istp.cli.outlet import Outlet
+from istp.cli.progress import Display
+from istp.model.errors import EXIT_CODES, InputError
+from istp.model.options import Choices, Options
+from istp.output import csv_text, json_text, summary, terminal
+from istp.reading.context import Context, ReadingChoices
+
+
+class BatchJob:
+    def __init__(self, flags: Mapping[str, Any]) -> None:
+        self.flags, self.code = flags, 0
+        suffixes = {".txt": "table", ".csv": "csv", ".jsonl": "jsonl"}
+        self.outlet = Outlet(flags["output"], flags["format"], suffixes)
+        if flags["resume"] and flags["out"] is None:
+            raise InputError("--resume needs the folder of results; give --out DIR")
+        if flags["jobs"] and flags["scheduler"] is not None:
+            raise InputError("--jobs and --scheduler each say where to run; give one")
+        choices, reading = picked(flags, Choices), picked(flags, ReadingChoices)
+        readings = [reading | {"cut": cut} for cut in flags["cuts"] or [None]]
+        # A bad option is one error, not one per row.
+        Options(**choices)
+        for each in readings:
+            Context(**each)
+        files = discovery.problems(flags["paths"], reading)
+        self.tasks = [Task(file, each, choices) for file in files for each in readings]
+        if self.outlet.path is not None and self.outlet.path.exists():
+            self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))
+
+    def run(self) -> int:
+        results = self._results()
+        if self.outlet.form == "jsonl":
+            self.outlet.send(f"{json_text.one_line(result)}\n".encode() for result in results)
+        elif self.outlet.form == "csv":
+            self.outlet.send(
+                csv_text.line(row).encode(errors="backslashreplace")
+                for row in summary.csv_rows(results)
+            )
+        elif self.outlet.path is None:
+            streams.show(summary.document(results))
+        else:
+            self.outlet.send([terminal.render(summary.document(results)).encode()])
+        # After `| head`, only results that are being saved are still wanted.
+        for _ in results if self.flags["out"] else ():
+            pass
+        return self.code
+
+    def _results(self) -> Iterator[dict[str, Any]]:
+        flags = self.flags
+        # Rows that stream to the terminal show the progress themselves.
+        streaming = (
+            self.outlet.form != "table" and self.outlet.path is None and streams.is_terminal()
+        )
+        with ExitStack() as stack:
+            executor, width = self._executor(stack)
+            store = flags["out"] and Store(flags["out"], self.tasks, flags["resume"])
+            display = stack.enter_context(Display(flags["quiet"] or streaming, len(self.tasks)))
+            display.hear("solving")
+            shipping = flags["scheduler"] is not None
+            for reply in schedule.run(
+                self.tasks, executor, width, store, shipping, display.refresh
+            ):
+                for warning in () if flags["quiet"] else reply.warnings:
+                    streams.err("warning", warning)
+                if flags["verbose"]:
+                    note = "kept" if reply.seconds is None else f"{reply.seconds:8.3f} s"
+                    streams.err("time", f"{note:>10}  {reply.result['file']}")
+                self.code = max(self.code, EXIT_CODES[reply.result["status"]])
+                yield reply.result
+
+    def _executor(self, stack: ExitStack) -> tuple[Executor, int]:
+        """An executor, and how many tasks it works on at once."""
+        if self.flags["scheduler"] is not None:
+            from istp.batch.cluster import connected
+
+            return stack.enter_context(connected(self.flags["scheduler"]))
+        jobs = self.flags["jobs"] or 1
+        return stack.enter_context(Processes(jobs)), jobs

@@ -1,0 +1,35 @@
+"""`istp export`."""
+
+from typing import Any
+
+import click
+
+from istp.cli import options
+
+
+@click.command()
+@click.option(
+    "--stage",
+    default="compromise",
+    metavar="NAME",
+    shell_complete=options.completing("best-Z1", "worst-Z1", "best-Z2", "worst-Z2", "compromise"),
+    help="best-Z1, worst-Z1, best-Z2, ..., or compromise (the default).",
+)
+@options.one_problem
+@options.printing_as(["lp", "mps"], ".lp or .mps")
+def export(file: str, stage: str, **flags: Any) -> int:
+    """Write one stage's model as LP or MPS, for any solver.
+
+    \b
+    Example:
+      istp export problems/paper.yaml --stage best-Z1 -o model.lp
+    """
+    from istp.cli.job import Job
+    from istp.method.export import export
+
+    job = Job(file, flags, {".lp": "lp", ".mps": "mps"})
+    text, status = job.compute(lambda p: (export(p, stage, job.outlet.form), p.runner.status))
+    if status != "optimal":  # the model would rest on bounds that are not proven
+        raise job.clock.expired()
+    job.outlet.send([text.encode()])
+    return 0

@@ -1,0 +1,53 @@
+"""Where a result goes and in what format, from `-o` and `--format`."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from istp.cli import streams
+from istp.model.errors import Fault, InputError
+from istp.model.wording import listing
+from istp.output import writing
+
+
+class Outlet:
+    """`suffixes` maps extensions to formats. The first format is the default."""
+
+    def __init__(self, output: str | None, form: str | None, suffixes: Mapping[str, str]) -> None:
+        self.path = None if output is None or output == "-" else Path(output)
+        self.form = form or next(iter(suffixes.values()))
+        if self.path is None:
+            return
+        implied = suffixes.get(self.path.suffix.lower())
+        if self.path.is_dir() or not self.path.parent.is_dir():
+            raise self._error(
+                "it is a folder" if self.path.is_dir() else "its folder does not exist"
+            )
+        if not (form or implied):
+            raise self._error(f"end its name in {listing([*suffixes], 20, 'or')}, or give --format")
+        if form and implied not in (form, None, "table"):
+            raise self._error(f"its name says {implied}, but --format says {form}; drop one")
+        self.form = form or implied or self.form
+
+    def spare(self, inputs: Iterable[str]) -> None:
+        """Refuse to write over an input, under whatever name or link it is reached."""
+        if self.path is not None and self.path.is_file():
+            for name in inputs:
+                with suppress(OSError, ValueError):
+                    stat = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
+                    if os.path.samestat(stat, self.path.stat()):
+                        raise self._error("it is an input of this run; choose another name")
+
+    def send(self, pieces: Iterable[bytes]) -> None:
+        """Standard output gets each piece as it comes, until nobody listens."""
+        if self.path is not None:
+            writing.write(self.path, pieces)
+            return
+        for piece in pieces:
+            if not streams.out(piece):
+                return
+
+    def _error(self, cause: str) -> InputError:
+        return InputError([Fault(f"cannot write this file: {cause}", str(self.path))])

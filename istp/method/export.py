@@ -1,0 +1,50 @@
+"""Finding a stage by its name, to be written as a model file."""
+
+from itertools import permutations
+
+from istp.method.pipeline import Pipeline
+from istp.model.errors import InputError
+from istp.model.stage import Stage
+from istp.model.wording import suggestion
+from istp.solvers.pulp_export import model_text
+
+
+def export(pipeline: Pipeline, name: str, form: str) -> str:
+    """A bound's own program needs no solving, so an infeasible one can be exported too."""
+    stage = _stage(pipeline, name)
+    return model_text(pipeline.problem, pipeline.objectives, stage, form, pipeline.clock)
+
+
+def _stage(pipeline: Pipeline, given: str) -> Stage:
+    names = [objective.name for objective in pipeline.objectives]
+    bounds = {
+        f"{end}-{name}": (q, end) for q, name in enumerate(names) for end in ("best", "worst")
+    }
+    ties = {f"best-{names[q]}-then-{names[p]}": q for q, p in permutations(range(len(names)), 2)}
+    known = {name.lower(): name for name in (*bounds, "compromise", *ties, "pareto")}
+    if (name := known.get(given.lower())) is None:
+        raise InputError(f"unknown stage '{given}'; {suggestion(given, known.values())}")
+    if name == "compromise":
+        return pipeline.compromise_stage() if len(names) > 1 else pipeline.bound_stage(0, "best")
+    if name in bounds:
+        q, end = bounds[name]
+        if end == "best" or not (
+            pipeline.bounds_kind == "payoff" or pipeline.problem.has_fixed_costs
+        ):
+            return pipeline.bound_stage(q, end)
+        # Under payoff bounds, the worst value is the optimum of another objective's tie-break.
+        others = [p for p in range(len(names)) if p != q]
+        if not others:
+            return pipeline.bound_stage(q, "best")
+        pipeline.payoff()
+        name = (
+            f"best-{names[max(others, key=lambda p: pipeline.anchor(p).values[q])]}-then-{names[q]}"
+        )
+    if name in ties:
+        pipeline.payoff()
+    else:
+        pipeline.compromise()
+    for stage in pipeline.runner.solved:
+        if stage.name == name:
+            return stage
+    raise InputError(f"this problem needs no stage {name}; export compromise instead")

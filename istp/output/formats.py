@@ -1,0 +1,44 @@
+"""Every format that a result can take. Each renderer is imported only when it is chosen."""
+
+from istp.model.results import Frontier, Result
+from istp.output import json_text
+
+SUFFIXES = {
+    ".txt": "table",
+    ".json": "json",
+    ".csv": "csv",
+    ".md": "markdown",
+    ".markdown": "markdown",
+    ".tex": "latex",
+    ".xlsx": "xlsx",
+    ".html": "html",
+    ".htm": "html",
+}
+PICTURE_SUFFIXES = {".svg": "svg", ".png": "png"}
+
+
+def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes:
+    """`frontier` adds the trade-off curve to a report."""
+    if form == "json":
+        return json_text.render(result.to_dict()).encode()
+    if form in ("html", *PICTURE_SUFFIXES.values()):
+        from istp.output import charts, report
+
+        frontier = result if isinstance(result, Frontier) else frontier
+        if form == "html":
+            return report.render(result, frontier).encode()
+        assert frontier
+        return charts.saved(lambda: charts.trade_off(frontier), form)
+    from istp.output import csv_text, markup, terminal
+    from istp.output.layout import lay_out
+
+    document = lay_out(result)
+    if form == "xlsx":
+        from istp.output import workbook
+
+        return workbook.render(document.sheets())
+    if form == "csv":
+        return csv_text.render(document.main).encode(errors="backslashreplace")
+    if form == "table":
+        return terminal.render(document).encode()
+    return (markup.markdown if form == "markdown" else markup.latex)(document).encode()

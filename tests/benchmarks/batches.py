@@ -1,0 +1,36 @@
+"""A batch against a shell loop, and its memory as it grows."""
+
+import json
+
+import yaml
+
+from tests.benchmarks.timing import ISTP, measured, process, report, timed
+from tests.cases import PAPER
+
+
+def variations(folder, count):
+    folder.mkdir()
+    problem = yaml.safe_load(PAPER.read_bytes())
+    for n in range(count):
+        problem["cost"]["S1"]["D3"]["K2"] = [8, 15 + n / 100]
+        (folder / f"{n:04}.yaml").write_text(yaml.dump(problem, default_flow_style=None))
+    return folder
+
+
+def batch(folder):
+    few, many = variations(folder / "few", 500), variations(folder / "many", 5000)
+    loop = 'for file in "$1"/*.yaml; do "$0" solve "$file" --format json; echo ,; done'
+    theirs, printed = timed(lambda: process("bash", "-c", loop, ISTP, few))
+    ours, peak, run = measured(ISTP, "batch", few, "--jobs", 2, "--format", "jsonl")
+    results = [json.loads(line) for line in run.stdout.splitlines()]
+    assert all(result.pop("file") for result in results)
+    assert results == json.loads(f"[{printed.rstrip().removesuffix(',')}]")
+    report("500 problems: istp batch --jobs 2", ours, unit="s")
+    report("a shell loop over istp solve", theirs, unit="s")
+    report("times faster", theirs / ours, at_least=20)
+    _, larger, _ = measured(ISTP, "batch", many, "--jobs", 2, "--format", "jsonl")
+    report(
+        f"peak memory at 5,000 problems over 500 ({1024 * peak:.0f} MiB)",
+        larger / peak,
+        at_most=1.2,
+    )
