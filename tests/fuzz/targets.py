@@ -1,0 +1,88 @@
+"""What is fuzzed. Whatever the bytes, the outcome must be a sound problem or an input error."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from istp.model.errors import InputError
+from istp.reading.context import Context
+from istp.reading.files import Files
+from istp.reading.load import read_problem
+from istp.reading.plans import read_plan
+
+MARGINS = b"supply: {A: any, 010: 2}\ndemand: {X: 1, Y: 2}\n"
+SOLID = MARGINS + b"conveyance: {road: any, rail: 3}\n"
+
+
+def _read(files, **choices):
+    with suppress(InputError):
+        problem = read_problem(next(iter(files)), Context(files=Files(files), **choices))
+        assert ((problem.row_lower >= 0) & (problem.row_lower <= problem.row_upper)).all()
+        assert (np.diff(np.ravel_multi_index(problem.routes, problem.shape)) > 0).all()
+        for criterion in problem.criteria:
+            for lower, upper in filter(None, (criterion.unit, criterion.fixed)):
+                assert ((lower > -1e15) & (lower <= upper) & (upper < 1e15)).all()
+        floor, limit = problem.limits(slice(None))
+        assert ((floor >= 0) & (floor <= limit)).all()
+        return problem
+    return None
+
+
+def yaml(data):
+    text, _, setting = data.partition(b"\n#set ")
+    _read({"p.yaml": text}, cut=0.5, settings=[setting.decode("latin-1")] if setting else [])
+
+
+def cells(data):
+    """The bytes as cells of every meaning, in one column and in two."""
+    first, _, second = data.partition(b"\n")
+    problem = b"supply: s.csv\ndemand: {X: 1}\ncost: t.csv\nfixed_cost: t.csv\nroute_limit: t.csv"
+    for head, row in (
+        (b"cost;fixed_cost;route_limit", [first] * 3),
+        (
+            b"cost_min;cost_max;fixed_cost;limit_min;limit_max",
+            [first, second, second, first, second],
+        ),
+    ):
+        table = b"sep=;\nsource;destination;%b\nA;X;%b\n" % (head, b";".join(row))
+        for supply in (b"name;amount\nA;1", b"name;amount\nA;" + first):
+            _read({"p.yaml": problem, "s.csv": supply, "t.csv": table}, cut=0.5)
+
+
+def layouts(data):
+    """The bytes as a tableau, a margin, a table and a plan."""
+    _read({"t.csv": data})
+    for problem in (MARGINS + b"cost: t.csv", SOLID + b"cost: t.csv\nroute_limit: t.csv"):
+        _read({"p.yaml": problem, "t.csv": data})
+    _read({"p.yaml": b"supply: t.csv\ndemand: [1]\ncost: {}", "t.csv": data})
+    with suppress(InputError):
+        read_plan(
+            "t.csv", _read({"p.yaml": MARGINS + b"cost: {}"}), Context(files=Files({"t.csv": data}))
+        )
+
+
+SEEDS = {
+    yaml: [
+        SOLID
+        + b"cost: {A: &a {X: {road: [1, 2.5], rail: {fuzzy: [1, 2, 3]}}}, 010: {<<: *a}}\n#set cost.A.Y.road=3",
+        b"format: 1\nsupply: [[1, 2], {max: 3}]\ndemand: [1]\ninteger: true\nroute_limit: [[1], [x]]\n"
+        b"criteria: {co2: {unit: [['1,5'], [-2]], fixed: [[1], [2]], sense: max}}\n#set supply.S1.max=7",
+        MARGINS + b"cost: {file: t.csv, sheet: a, value: [a, b], decimal: comma, encoding: cp1254}",
+    ],
+    cells: [
+        b"1.234,5 TL\n2.000",
+        b"[40, 62]",
+        b"4-8\n",
+        b">=1e3\ninf",
+        b"{fuzzy: [1, 2, 3]}",
+        b"05-Oct",
+    ],
+    layouts: [
+        b",X,Y,Supply\nA,4,M,[2, 5]\n010,1-2,3,any\nDemand,1,2,3\n",
+        b'Title\n\nsource;destination;mode;cost_min;cost_max;limit\nA;X;road;"1,5";2;3\nTotal;;;1;2\n',
+        b"Origin\tMode\tX\tY\nA\troad\t1\t2\n\trail\t-\t3\n",
+        b"sep=,\nname,min,max\nA,1,\nTotal,1,\n\nNote: none\n",
+        b"source,destination,amount\nA,X,1\n",
+        b'{"format": 1, "shipments": [{"source": "A", "destination": "X", "amount": 1}]}',
+    ],
+}
