@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 from tests.cases import ROOT
+from tests.programs import require
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(.*?)^```(\w+)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
@@ -43,8 +44,8 @@ def test_examples(page, tmp_path, monkeypatch):
         if kind in ("yaml", "csv"):
             Path(re.findall(rf"`([\w-]+\.{kind})`", prose)[-1]).write_text(block, "utf-8")
         elif kind == "console":
-            if "| jq" not in block or shutil.which("jq"):
-                run_console(block)
+            require("jq" if "| jq" in block else "bash")
+            run_console(block)
         elif kind == "pycon":
             example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(example, clear_globs=False).failed

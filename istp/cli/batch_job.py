@@ -17,6 +17,7 @@ from istp.model.errors import EXIT_CODES, InputError
 from istp.model.options import Choices, Options
 from istp.output import csv_text, json_text, summary, terminal
 from istp.reading.context import Context, ReadingChoices
+from istp.solvers.choice import require
 
 
 class BatchJob:
@@ -31,7 +32,9 @@ class BatchJob:
         choices, reading = picked(flags, Choices), picked(flags, ReadingChoices)
         readings = [reading | {"cut": cut} for cut in flags["cuts"] or [None]]
         # A bad option is one error, not one per row.
-        Options(**choices)
+        solver = Options(**choices).solver
+        if flags["scheduler"] is None:
+            require(solver)
         for each in readings:
             Context(**each)
         files = discovery.problems(flags["paths"], reading)

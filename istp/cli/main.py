@@ -60,7 +60,7 @@ def run(arguments: Sequence[str]) -> int:
         return INTERRUPTED
     except SystemExit as ending:
         # click ends this way after shell completion, and with 1 if its help meets a closed pipe.
-        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
+        return int(ending.code or 0) if "_ISTP_COMPLETE" in os.environ else 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return EXIT_CODES["invalid"]

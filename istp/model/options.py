@@ -38,6 +38,7 @@ class Options:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "measures", _measures(self.measures))
+        object.__setattr__(self, "solver", str(self.solver).lower())
         if self.weights is not None:
             weights = tuple(_positive("a weight", item) for item in _items(self.weights))
             object.__setattr__(self, "weights", weights)

@@ -21,8 +21,15 @@ class Solver(Protocol):
     def solve(self, stage: Stage, units: Units, clock: Clock) -> Outcome: ...
 
 
+def require(name: str) -> None:
+    """Refuse a solver that is not installed."""
+    if name not in ("auto", "pricing", "highs"):
+        from istp.solvers import backends
+
+        backends.require(name, also=("auto", "pricing"))
+
+
 def choose(name: str, problem: Problem, objectives: Sequence[Objective]) -> Solver:
-    name = name.lower()
     if name == "auto":
         name = "pricing" if problem.continuous and problem.size >= CROSSOVER else "highs"
     if name == "pricing":
@@ -33,8 +40,7 @@ def choose(name: str, problem: Problem, objectives: Sequence[Objective]) -> Solv
                 "the solver 'pricing' takes neither whole amounts nor fixed costs; use highs"
             )
         return PricingSolver(problem, objectives)
-    from istp.solvers import backends
     from istp.solvers.pulp_solver import PulpSolver
 
-    backends.require(name, also=("auto", "pricing"))
+    require(name)
     return PulpSolver(name, problem, objectives)

@@ -8,7 +8,11 @@ from istp.model.errors import InputError
 from istp.reading.context import Context
 from istp.reading.files import Files
 from istp.reading.load import read_problem
+from istp.reading.numbers import NumberStyle
 from istp.reading.plans import read_plan
+from istp.reading.sheets.byte_columns import Chunk
+from istp.reading.sheets.cells import CellReader
+from istp.reading.values import Meaning, ValueReader
 
 MARGINS = b"supply: {A: any, 010: 2}\ndemand: {X: 1, Y: 2}\n"
 SOLID = MARGINS + b"conveyance: {road: any, rail: 3}\n"
@@ -34,19 +38,20 @@ def yaml(data):
 
 
 def cells(data):
-    """The bytes as cells of every meaning, in one column and in two."""
-    first, _, second = data.partition(b"\n")
-    problem = b"supply: s.csv\ndemand: {X: 1}\ncost: t.csv\nfixed_cost: t.csv\nroute_limit: t.csv"
-    for head, row in (
-        (b"cost;fixed_cost;route_limit", [first] * 3),
-        (
-            b"cost_min;cost_max;fixed_cost;limit_min;limit_max",
-            [first, second, second, first, second],
-        ),
-    ):
-        table = b"sep=;\nsource;destination;%b\nA;X;%b\n" % (head, b";".join(row))
-        for supply in (b"name;amount\nA;1", b"name;amount\nA;" + first):
-            _read({"p.yaml": problem, "s.csv": supply, "t.csv": table}, cut=0.5)
+    """Lines as cells of every meaning. The fast way through a column must match the careful one."""
+    text = data.decode(errors="ignore").replace("\0", "").replace(";", "")
+    texts = text.split("\n")
+    column = Chunk(f"{text}\n".encode(), ";").columns(1)[0]
+    style = NumberStyle(None, None, lambda: [(cell, 1) for cell in texts])
+    meaning = list(Meaning)[len(data) % 4]
+    for columns in ([column], [texts], [column, texts[::-1]]):
+        refused = {}
+        reader = CellReader(ValueReader(style, 0.5), meaning)
+        found = np.array(reader.many(columns, refused.__setitem__)).T
+        for index in set(range(len(texts))) - set(refused):
+            lower, upper = reader.one([cells[index] for cells in columns])
+            assert np.array_equal(found[index], (lower, upper), equal_nan=True)
+            assert not lower > upper
 
 
 def layouts(data):
@@ -63,10 +68,12 @@ def layouts(data):
 
 SEEDS = {
     yaml: [
-        SOLID
-        + b"cost: {A: &a {X: {road: [1, 2.5], rail: {fuzzy: [1, 2, 3]}}}, 010: {<<: *a}}\n#set cost.A.Y.road=3",
-        b"format: 1\nsupply: [[1, 2], {max: 3}]\ndemand: [1]\ninteger: true\nroute_limit: [[1], [x]]\n"
-        b"criteria: {co2: {unit: [['1,5'], [-2]], fixed: [[1], [2]], sense: max}}\n#set supply.S1.max=7",
+        SOLID + b"cost: {A: &a {X: {road: [1, 2.5], rail: {fuzzy: [1, 2, 3]}}}, "
+        b"010: {<<: *a}}\n#set cost.A.Y.road=3",
+        b"format: 1\nsupply: [[1, 2], {max: 3}]\ndemand: [1]\ninteger: true\n"
+        b"route_limit: [[1], [x]]\n"
+        b"criteria: {co2: {unit: [['1,5'], [-2]], fixed: [[1], [2]], sense: max}}"
+        b"\n#set supply.S1.max=7",
         MARGINS + b"cost: {file: t.csv, sheet: a, value: [a, b], decimal: comma, encoding: cp1254}",
     ],
     cells: [

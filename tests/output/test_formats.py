@@ -5,7 +5,6 @@ import io
 import json
 import os
 import re
-import shutil
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
@@ -18,6 +17,7 @@ from pytest import approx
 import istp
 from istp.output import writing
 from tests.cases import PAPER, ROOT
+from tests.programs import require
 
 NAMES = [
     *("=1+1", "'=1+1", "-", "@x", " a, \"b\"; c ", "two\nlines", "010", "10", "Total", "[1"),
@@ -151,8 +151,7 @@ def test_a_large_report_shows_the_largest_and_folds_its_tables(cli, write):
 
 @pytest.mark.parametrize("sources", [4, len(NAMES)])
 def test_a_browser_finds_the_report_inert(cli, hostile, tmp_path, sources):
-    if not (browser := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed")
+    browser = require("chromium", "google-chrome")
     idle = [f"--set=supply.{name}=0" for name in NAMES[:-sources]]
     assert cli("solve", hostile, *idle, "-o", "r.html")[::2] == (0, "")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
