@@ -9,15 +9,18 @@ from typing import Any
 from istp.model.errors import InputError
 from istp.reading.context import Context
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN
-from istp.reading.load import side_files
+from istp.reading.load import mentioned, side_files
 
 # How the JSON that istp prints begins: results, a batch's results, and the schema.
 _LEADING = rb'"(file|cut|format)": ("(\\.|[^"\\])*"|[\d.e-]+),\s*'
 _PRINTED = re.compile(rb'\s*\{\s*("\$schema": "[^"]*",\s*"title"|(%b)*"status":)' % _LEADING)
 
 
-def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> list[str]:
-    """A file that is named is always taken. A folder gives its problems, in order of name."""
+def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """The problems in order, and the sheets in folders that are neither one nor part of one.
+
+    A file that is named is always taken.
+    """
     if STDIN in paths:
         raise InputError("batch takes files and folders, not standard input; use `istp solve -`")
     found = [
@@ -26,27 +29,28 @@ def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> list[str]:
         for file in (_walk(path) if os.path.isdir(path) else [path])
     ]
     sheets = {file for file, inside in found if inside and file.lower().endswith(SHEET_SUFFIXES)}
+    idle = []
     if sheets:
         from istp.reading.sheets.whole import holds_problem
 
         others = (file for file, _ in found if file.lower().endswith(PROBLEM_SUFFIXES))
         used = {os.path.realpath(path) for file in others for path in inputs(file, reading)}
-        sheets = {
-            f
-            for f in sheets
-            if os.path.realpath(f) in used or not holds_problem(f, Context(**reading))
-        }
+        sides = {file for file in sheets if os.path.realpath(file) in used}
+        idle = [f for f in sorted(sheets - sides) if not holds_problem(f, Context(**reading))]
+        sheets = sides.union(idle)
     files = [file for file, inside in found if not (inside and file in sheets)]
     if not files:
         raise InputError(f"there is no problem in {', '.join(paths)}; `istp new` writes one")
-    return files
+    return files, idle
 
 
 def inputs(file: str, reading: Mapping[str, Any]) -> list[str]:
     """The file and its side tables, as far as they can be told."""
+    context = Context(**reading)
+    found = [file, *mentioned(file, context)]
     with suppress(InputError):
-        return [file, *side_files(file, Context(**reading))]
-    return [file]
+        found += side_files(file, context)
+    return found
 
 
 def is_printed(path: str | os.PathLike[str]) -> bool:

@@ -64,12 +64,13 @@ def _saved(path: Path) -> dict[str, Any]:
 
 
 def _is_free(path: Path, task: Task) -> bool:
-    """A damaged result may be replaced, and so may that of a problem that has moved away."""
+    """A batch's damaged result may be replaced, as may that of a problem that has gone."""
     if not os.path.lexists(path) or (path.is_file() and not path.stat().st_size):
         return True
+    if not (is_printed(path) and path.read_bytes().startswith(b'{\n  "file"')):
+        return False
     owner = str(_saved(path).get("file", ""))
-    theirs = os.path.exists(owner) and os.path.realpath(owner) != os.path.realpath(task.file)
-    return is_printed(path) and not theirs
+    return not os.path.exists(owner) or os.path.realpath(owner) == os.path.realpath(task.file)
 
 
 def _fingerprint(task: Task) -> str:

@@ -15,6 +15,7 @@ from istp.cli.outlet import Outlet
 from istp.cli.progress import Display
 from istp.model.errors import EXIT_CODES, InputError
 from istp.model.options import Choices, Options
+from istp.model.wording import listing
 from istp.output import csv_text, json_text, summary, terminal
 from istp.reading.context import Context, ReadingChoices
 from istp.solvers.choice import require
@@ -37,7 +38,12 @@ class BatchJob:
             require(solver)
         for each in readings:
             Context(**each)
-        files = discovery.problems(flags["paths"], reading)
+        files, idle = discovery.problems(flags["paths"], reading)
+        if idle and not flags["quiet"]:
+            streams.err(
+                "warning",
+                f"passed over, as no whole problem: {listing(idle)}; `istp check FILE` says why",
+            )
         self.tasks = [Task(file, each, choices) for file in files for each in readings]
         if self.outlet.path is not None and self.outlet.path.exists():
             self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))

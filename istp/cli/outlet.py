@@ -11,6 +11,9 @@ from istp.model.errors import Fault, InputError
 from istp.model.wording import listing
 from istp.output import writing
 
+# Text of another format under such a name would not open.
+_NOT_PLAIN = (".xlsx", ".xls", ".ods", ".html", ".svg", ".png", ".pdf")
+
 
 class Outlet:
     """`suffixes` maps extensions to formats. The first format is the default."""
@@ -25,6 +28,8 @@ class Outlet:
             raise self._error(
                 "it is a folder" if self.path.is_dir() else "its folder does not exist"
             )
+        if not implied and self.path.suffix.lower() in _NOT_PLAIN:
+            raise self._error(f"this command writes only {listing([*suffixes], 20, 'or')}")
         if not (form or implied):
             raise self._error(f"end its name in {listing([*suffixes], 20, 'or')}, or give --format")
         if form and implied not in (form, None, "table"):

@@ -11,6 +11,8 @@ from istp.solvers.pulp_export import model_text
 
 def export(pipeline: Pipeline, name: str, form: str) -> str:
     """A bound's own program needs no solving, so an infeasible one can be exported too."""
+    if pipeline.problem.has_fixed_costs:  # without an optimum, a route has no finite capacity
+        pipeline.require_bounded()
     stage = _stage(pipeline, name)
     return model_text(pipeline.problem, pipeline.objectives, stage, form, pipeline.clock)
 

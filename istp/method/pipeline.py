@@ -85,6 +85,13 @@ class Pipeline:
         self._any_plan()
         return replace(Result(**self.result_fields()), status="feasible")
 
+    def require_bounded(self) -> None:
+        """Refuse an objective that improves without end, unless there is no plan at all."""
+        for objective in self.objectives:
+            if (route := endless_route(self.problem, objective, 1)) is not None:
+                self._any_plan()
+                raise unbounded_error(self.problem, objective, route)
+
     def bound_stage(self, q: int, end: str) -> Stage:
         """Minimise objective q for its `best` end, or maximise it for its `worst`."""
         sign = 1.0 if end == "best" else -1.0
@@ -166,9 +173,7 @@ class Pipeline:
 
     def result_fields(self, solved: Solved | None = None, bounds: str = "") -> dict[str, Any]:
         """The fields of a `Result`, once its stages have run."""
-        notes = []
-        if self.problem.cut is not None:
-            notes.append(f"Fuzzy numbers are cut at level {self.problem.cut:g}.")
+        notes = list(self.problem.notes)
         if self._fallback_reason:
             notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
         if self.problem is not self.stated:
@@ -212,10 +217,7 @@ class Pipeline:
     def _require_optimum(self) -> None:
         if totals.clash(self.problem):
             self._explain()
-        for objective in self.objectives:
-            if (route := endless_route(self.problem, objective, 1)) is not None:
-                self._any_plan()
-                raise unbounded_error(self.problem, objective, route)
+        self.require_bounded()
 
     def _explain(self) -> None:
         """Raise the reason why no plan exists, if one can be proven."""

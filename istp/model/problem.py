@@ -42,7 +42,7 @@ class Problem:
     balance: bool = False
     name: str = "problem"
     warnings: tuple[str, ...] = ()
-    cut: float | None = None  # the level at which its fuzzy numbers became intervals
+    notes: tuple[str, ...] = ()  # how it differs from its file, for every result to repeat
 
     def __post_init__(self) -> None:
         tables = [self.route_limit, *(t for c in self.criteria for t in (c.unit, c.fixed))]

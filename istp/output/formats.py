@@ -1,6 +1,6 @@
 """Every format that a result can take. Each renderer is imported only when it is chosen."""
 
-from istp.model.results import Frontier, Result
+from istp.model.results import Frontier, PlanReport, Result
 from istp.output import json_text
 
 SUFFIXES = {
@@ -34,9 +34,10 @@ def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes
 
     document = lay_out(result)
     if form == "xlsx":
-        from istp.output import workbook
+        from istp.output import tables, workbook
 
-        return workbook.render(document.sheets())
+        totals = [tables.totals(result)] if isinstance(result, PlanReport) else []
+        return workbook.render([*document.sheets(), *totals])
     if form == "csv":
         return csv_text.render(document.main).encode(errors="backslashreplace")
     if form == "table":

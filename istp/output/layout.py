@@ -104,7 +104,7 @@ def _audit(audit: Audit) -> Document:
     shown = [tables.violations(audit)] if broken else []
     shown += [tables.objectives(audit), tables.comparison(audit), *tables.margins(audit)]
     if audit.better:
-        shown.append(tables.shipments("A better plan", audit.better.shipments, audit))
+        shown.append(tables.shipments("A dominating plan", audit.better.shipments, audit))
     return Document(audit.problem.name, answer, shown, _notes(audit), tables.violations(audit))
 
 

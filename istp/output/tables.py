@@ -50,6 +50,11 @@ def margins(plan: PlanReport) -> list[Table]:
     return tables
 
 
+def totals(plan: PlanReport) -> Table:
+    rows = [(name, *ends) for name, ends in plan.totals.items()]
+    return Table("Totals", ["Criterion", "Least", "Most"], rows)
+
+
 def points(frontier: Frontier) -> Table:
     """The corners in order, with the compromise in its place among them."""
     rows: list[Sequence[Cell]] = [
@@ -72,6 +77,6 @@ def comparison(audit: Audit) -> Table:
     rows: list[Sequence[Cell]] = [
         ("This plan", *(o.value for o in audit.objectives), audit.membership)
     ]
-    for name, rival in (("The compromise", audit.compromise), ("A better plan", audit.better)):
+    for name, rival in (("The compromise", audit.compromise), ("A dominating plan", audit.better)):
         rows += [(name, *rival.values, rival.membership)] if rival else []
     return Table("Comparison", ["Plan", *(o.name for o in audit.objectives), "μ"], rows)

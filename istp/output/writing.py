@@ -1,11 +1,14 @@
 """Writing a file whole or not at all."""
 
 import os
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from istp.model.errors import Fault, InputError
+
+_STREAM = re.compile(r"/dev/(stdout|stderr|fd/)|/proc/")
 
 
 def refuse_existing(paths: Iterable[Path]) -> None:
@@ -20,8 +23,8 @@ def write(path: Path, pieces: Iterable[bytes]) -> None:
     partial = target.with_name(f".{os.getpid()}-{os.urandom(4).hex()}.istp-partial")
     try:
         # A device or a pipe, such as /dev/stdout, must be written to and not replaced.
-        if path.exists() and not path.is_file():
-            with path.open("wb") as stream:
+        if _STREAM.match(os.path.abspath(path)) or (path.exists() and not path.is_file()):
+            with path.open("ab") as stream:
                 stream.writelines(pieces)
             return
         try:

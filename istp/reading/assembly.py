@@ -61,6 +61,7 @@ class Assembly:
                 table = opening if table is first else table
                 values[path] = alignment.align(slots[path], table, opening, grid, self.faults)
         self.faults.check()
+        self.parts.warn_of_unread([slots[path] for path in slots if tables[path] is None])
         routes = grid.routes(opening.keys)
         alignment.warn_of_idle_names(routes, grid, self.place, self.faults)
         alignment.warn_of_stand_in(
@@ -77,7 +78,7 @@ class Assembly:
             balance=balance,
             name=name,
             warnings=tuple(self.faults.warnings),
-            cut=self.context.cut,
+            notes=self.context.notes(),
         )
 
     def _word(self, path: Path, choices: dict[str, str] | dict[str, bool] | None = None) -> str:

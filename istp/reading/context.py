@@ -49,6 +49,12 @@ class Context:
         except UnreadableError as error:
             raise InputError(str(error)) from None
 
+    def notes(self) -> tuple[str, ...]:
+        notes = [f"Changed for this run: {'; '.join(self.settings)}."] if self.settings else []
+        if self.cut is not None:
+            notes.append(f"Fuzzy numbers are cut at level {self.cut:g}.")
+        return tuple(notes)
+
     def utf8(self, path: str, named_at: Place | None = None, encoding: str | None = None) -> bytes:
         data = self.files.read(path, named_at)
         return to_utf8(data, display_name(path), encoding or self.encoding, self.names, self.faults)

@@ -2,9 +2,12 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import PurePath
 from typing import Unpack
 
+from istp.model.errors import InputError
 from istp.model.problem import Problem
 from istp.reading import overrides
 from istp.reading.assembly import Assembly
@@ -53,6 +56,19 @@ def side_files(path: str, context: Context) -> list[str]:
         if isinstance(p, Part)
     )
     return list(dict.fromkeys(pointer.path for pointer in pointers if pointer))
+
+
+def mentioned(path: str, context: Context) -> Iterator[str]:
+    """Paths of sheets in a problem's text, even if it is not valid or `--set` replaces them."""
+    with suppress(InputError):
+        text = (
+            ""
+            if _is_sheet(path, context)
+            else re.sub(r"(?m)(^|\s)#.*", "", context.utf8(path).decode())
+        )
+        for word in re.split(r"[\n'\"{},]|:\s", text):
+            if word.strip().lower().endswith(SHEET_SUFFIXES):
+                yield os.path.join(os.path.dirname(path), word.strip().replace("\\", "/"))
 
 
 def _is_sheet(path: str, context: Context) -> bool:

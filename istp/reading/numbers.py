@@ -11,6 +11,7 @@ from istp.reading.names import trim
 
 POINT, COMMA = ".", ","
 INFINITE = {"inf", ".inf", "+inf", "+.inf", "infinity", "∞", "+∞"}
+ONE_END = re.compile(r"(?i)^(?:(?P<most><=|≤|up to |at most )|>=|≥|at least )\s*")
 
 _MARK_NAMES = {POINT: "point", COMMA: "comma"}
 _SIGNS = {"TL": "₺", "TRY": "₺", "EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
@@ -18,7 +19,7 @@ _CURRENCY = r"US\$|[$€£₺¥₹₽]|TL|TRY|EUR|USD|GBP|CHF"
 _NUMBER = re.compile(
     rf"'?(?P<sign>[-+−–]?)\s*(?P<before>{_CURRENCY})?\s*(?P<late_sign>[-−]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,'’_\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d{1,4})?"
-    rf"\s*(?P<after>{_CURRENCY})?"
+    rf"\s*(?P<after>{_CURRENCY})?(?:\s*(?P<per>/[^\W\d_]+))?"
 )
 _PLAIN = re.compile(r"-?\d+\.\d+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -51,7 +52,7 @@ def is_number(text: str) -> bool:
 
 def is_value(text: str) -> bool:
     """Whether a cell looks like a number or an interval, right or wrong."""
-    text = trim(text).lstrip("<>=≤≥ ")
+    text = ONE_END.sub("", trim(text)).lstrip("<>= ")
     return text.startswith("{") or any(map(is_number, split_interval(text)))
 
 
@@ -81,7 +82,7 @@ class NumberStyle:
         candidates: Callable[[], Iterable[tuple[str, int]]],
     ) -> None:
         self._option, self._usual, self._candidates = option, usual, candidates
-        self._currency = ""
+        self._units: dict[str, str] = {}
 
     @property
     def mark(self) -> str | None:
@@ -114,7 +115,7 @@ class NumberStyle:
             if _EITHER.fullmatch(text):
                 usual = None if COMMA in text else usual
                 continue
-            for part in split_interval(trim(text).lstrip("<>=≤≥ ")):
+            for part in split_interval(ONE_END.sub("", trim(text))):
                 match = _NUMBER.fullmatch(part) if is_number(part) else None
                 marks = _possible_marks(match) if match else []
                 if len(marks) == 1:
@@ -129,7 +130,9 @@ class NumberStyle:
         marks = _possible_marks(match) if match else []
         if not match or not marks or (match["sign"] and match["late_sign"]):
             raise UnreadableError(_complaint(text))
-        self._check_currency(match["before"] or match["after"], text)
+        sign = match["before"] or match["after"] or ""
+        self._check_unit("currency", _SIGNS.get(sign, sign), text)
+        self._check_unit("unit", match["per"], text)
         values = {mark: _value(match, mark) for mark in marks}
         if len(marks) == 2 and values[POINT] == values[COMMA]:
             return values[POINT]
@@ -146,15 +149,12 @@ class NumberStyle:
             )
         return values[mark]
 
-    def _check_currency(self, sign: str | None, text: str) -> None:
-        if sign:
-            sign = _SIGNS.get(sign, sign)
-            self._currency = self._currency or sign
-            if sign != self._currency:
-                raise UnreadableError(
-                    f"{quoted(text)} is not in {self._currency} like the numbers before it; "
-                    "convert them to one currency"
-                )
+    def _check_unit(self, kind: str, unit: str | None, text: str) -> None:
+        if unit and unit != (first := self._units.setdefault(kind, unit)):
+            raise UnreadableError(
+                f"{quoted(text)} is not in {first} like the numbers before it; "
+                f"convert them to one {kind}"
+            )
 
 
 class AmbiguousError(UnreadableError):

@@ -9,12 +9,11 @@ import numpy as np
 
 from istp.model.errors import InputError
 from istp.model.parts import KINDS, Margin
-from istp.model.wording import suggestion
+from istp.model.wording import exact, suggestion
 from istp.reading.context import Context
 from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.names import UNKNOWN, Names, fold
 from istp.reading.nodes import Text
-from istp.reading.numbers import Stored
 from istp.reading.outline import CRITERION_KEYS, KEYS, Outline, Part, add_part, parse_part
 from istp.reading.tables import Grid, Slot, Table, TableBuilder
 from istp.reading.values import Ends, Meaning
@@ -46,8 +45,14 @@ def apply(
                 raise place.error("write KEY=VALUE, like 'demand.Ankara=[10, 20]'")
             key, text = match.groups()
             path, names = _path(key.strip(), outline, place)
+            if names and not text.strip():
+                raise place.error("the value is missing; write one, or - to close a route")
+            if names and not context.decimal and re.fullmatch(r"[-\d.\s]+,[-\d.\s]+", text):
+                raise place.error(
+                    "write an interval in brackets, like [10, 15], and decimals with a point"
+                )
             # Alone, `-` would start a YAML list.
-            text = "x" if names and not text.strip("- ") and text.strip() else text
+            text = "x" if names and not text.strip("- ") else text
             try:
                 part = parse_part(text, place.file, "", context, numbered=False)
             except InputError as error:
@@ -153,6 +158,10 @@ def _indices(text: str, names: Sequence[Names]) -> tuple[int, ...]:
 def _with_end(ends: list[float], end: str, part: Part) -> Ends:
     if not isinstance(part.node, Text):
         raise UnreadableError(f"{end} takes one number")
-    lower, upper = (Stored(value) if value < np.inf else "" for value in ends)
-    texts = (part.node.text, upper) if end == "min" else (lower, part.node.text)
-    return part.origin.values.pair(*texts, Meaning.AMOUNT)
+    value = part.origin.values.node(part.node, Meaning.AMOUNT)
+    lower, upper = (value[0], ends[1]) if end == "min" else (ends[0], value[1])
+    if lower > upper:
+        raise UnreadableError(
+            f"that leaves min {exact(lower)} above max {exact(upper)}; set both, like [5, 10]"
+        )
+    return lower, upper

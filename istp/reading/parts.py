@@ -1,5 +1,6 @@
 """Reading one margin or table, whether it is written in place or kept in a sheet."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -26,6 +27,13 @@ class PartReader:
         from istp.reading.sheets.shelf import Shelf
 
         return Shelf(self.context)
+
+    def warn_of_unread(self, absent: Sequence[Slot]) -> None:
+        """`absent` are the tables that the problem does not have."""
+        if "shelf" in vars(self):
+            from istp.reading.sheets import route_rows
+
+            route_rows.warn_of_unread(self.shelf, absent)
 
     def margin(self, kind: str, part: Part | Reference) -> Margin:
         if isinstance(part, Part):

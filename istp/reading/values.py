@@ -8,7 +8,7 @@ from istp.model.wording import exact, suggestion
 from istp.reading import nodes
 from istp.reading.faults import UnreadableError, quoted
 from istp.reading.names import trim
-from istp.reading.numbers import COMMA, AmbiguousError, NumberStyle, Stored, split_interval
+from istp.reading.numbers import COMMA, ONE_END, AmbiguousError, NumberStyle, Stored, split_interval
 
 Ends = tuple[float, float]
 ABSENT: Ends = (math.nan, math.nan)
@@ -16,7 +16,6 @@ ABSENT: Ends = (math.nan, math.nan)
 BLANK = {"", "~", "null"}
 MISSING = BLANK | {"-", "--", "---", "–", "—", ".", "x", "m", "na", "n/a"}
 UNLIMITED = {"any", "unlimited"}
-_AT_MOST, _AT_LEAST = ("<=", "≤"), (">=", "≥")
 
 
 class Meaning(Enum):
@@ -43,11 +42,7 @@ class ValueReader:
             return self.text(node.text, meaning)
         if isinstance(node, nodes.List):
             ends = _words(node)
-            if self.style.mark == COMMA and len(ends) == 2 and node.width == len("[,]".join(ends)):
-                raise UnreadableError(
-                    f"[{','.join(ends)}] could be one number with a decimal comma; "
-                    f"write [{', '.join(ends)}] for the interval, or {'.'.join(ends)}"
-                )
+            self._check_comma(ends, node.width == len("[,]".join(ends)))
             return self._listed(ends, meaning)
         parts = {key.text.strip().lower(): value for key, value in node.pairs}
         for key, value in node.pairs:
@@ -69,10 +64,11 @@ class ValueReader:
                 return _missing(text, meaning)
             if word in UNLIMITED and meaning.is_quantity:
                 return 0.0, math.inf
-            if text.startswith(_AT_MOST + _AT_LEAST):
-                end = text.lstrip("<>=≤≥")
-                return self.pair(*(("", end) if text.startswith(_AT_MOST) else (end, "")), meaning)
+            if limit := ONE_END.match(text):
+                end = text[limit.end() :]
+                return self.pair(*(("", end) if limit["most"] else (end, "")), meaning)
             if len(ends := split_interval(text)) > 1:
+                self._check_comma(ends, text == f"[{','.join(ends)}]")
                 return self._listed(ends, meaning)
         value = self.style.number(text)
         if math.isinf(value) and not meaning.is_quantity:
@@ -96,6 +92,13 @@ class ValueReader:
                 "write the same number twice if it is exact"
             )
         return _checked(lower, upper, meaning)
+
+    def _check_comma(self, ends: list[str], unspaced: bool) -> None:
+        if unspaced and len(ends) == 2 and self.style.mark == COMMA:
+            raise UnreadableError(
+                f"[{','.join(ends)}] could be one number with a decimal comma; "
+                f"write [{', '.join(ends)}] for the interval, or the number without brackets"
+            )
 
     def _end(self, text: str) -> float | None:
         is_open = not text[-1:].isdigit() and trim(text).lower() in MISSING | UNLIMITED

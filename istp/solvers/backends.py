@@ -48,6 +48,7 @@ def _candidates(name: str, settings: dict[str, Any]) -> list[Any]:
     if name == "cbc":
         path = shutil.which("cbc") or pulp_versions.bundled_cbc()
         options = ["primalT 1e-9", "dualT 1e-9", "integerT 1e-9", "increment 1e-9"]
+        options.append("preprocess off")  # it can cut off the optimum
         return [pulp.COIN_CMD(path=path, options=options, **exact, **settings)]
     if name == "glpk":
         # With its presolver on, GLPK calls an infeasible problem "undefined".

@@ -101,11 +101,13 @@ class PulpModel:
         # A row gets no more than the other rows of its margin leave of the whole flow.
         spare = np.concatenate([flow - m.lower.sum() + m.lower for m in problem.margins])
         capacity = np.minimum(problem.capacity(self.routes), spare[rows].min(axis=0).clip(0))
-        # Where more is no better for any objective, nothing calls for more than a lower end.
+        # Where more is no better for the stage, nothing calls for more than a lower end.
         needed = np.maximum(problem.row_lower[rows].max(axis=0), problem.limits(self.routes).lower)
         if problem.integer:
             capacity, needed = np.floor(capacity + 1e-6), np.maximum(np.ceil(needed), 1)
-        costly = np.all([objective.unit[self.routes] >= 0 for objective in self.objectives], axis=0)
+        costly = blended(self.objectives, self.stage.blend, self.routes) >= 0
+        for goal in self.stage.goals:
+            costly &= self.objectives[goal.objective].unit[self.routes] >= 0
         useful: Floats = np.where(costly, np.minimum(capacity, needed), capacity)
         return useful
 

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pulp
@@ -76,21 +78,29 @@ def _run(model: PulpModel, backend_name: str, clock: Clock) -> Outcome:
     linear = not model.lp.isMIP()
     backend = backends.create(backend_name, clock.remaining(), linear)
     try:
-        status, solved = pulp_versions.solve(model.lp, backend)
-    except (pulp.PulpSolverError, OSError) as error:
-        return Outcome("failed", detail=str(error))
+        # PuLP leaves some of a solver program's files behind.
+        with nullcontext() if backend_name == "highs" else TemporaryDirectory() as folder:
+            backend.tmpDir = folder
+            status, solved = pulp_versions.solve(model.lp, backend)
+    except (pulp.PulpSolverError, OSError, LookupError, ValueError) as error:
+        # The last two are how PuLP 3 meets a status or a number that it does not expect.
+        return Outcome("failed", detail=f"PuLP could not get an answer ({error})")
     bound, detail = None, f"{backend_name} stopped without an answer"
     if backend_name == "highs":
         # PuLP's own status calls a timed-out solve optimal.
         native = model.lp.solverModel
         status, detail = highs.status(native), highs.status_text(native)
         solved = status == "optimal" or highs.has_plan(native)
-        bound = None if linear else native.getInfo().mip_dual_bound * model.units.value
+        if not linear:
+            bound = native.getInfo().mip_dual_bound * model.units.value
+        elif status == "optimal":
+            bound = native.getObjectiveValue() * model.units.value
     elif clock.remaining() <= 0 or (status == "failed" and clock.elapsed() > 0.75 * clock.limit):
         # PuLP 3 does not pass on why another solver stopped, and CBC stops a little early.
         status = "time_limit"
     plan = _plan(model) if solved else None
-    if linear and status == "optimal":
+    # With every fixed cost decided the model is linear too, but row prices do not cover those.
+    if model.problem.continuous and status == "optimal":
         return Outcome(status, plan, *_duals(model))
     return Outcome(status, plan, bound=bound, detail=detail)
 

@@ -85,6 +85,7 @@ def test_a_folder_gives_its_problems_and_nothing_else(cli, write):
             "f/damaged.xlsx",
             "f/deep/own.csv",
         ]
+    assert "passed over, as no whole problem: f/r.csv and f/r.xlsx" in run.err
     assert Path("f/b.json").read_text().startswith('{"supply"')
 
 
@@ -193,3 +194,12 @@ def test_a_closed_pipe_ends_quietly(arguments):
     )
     os.close(writing)
     assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_neither_a_broken_problems_table_nor_a_result_saved_by_hand_is_replaced(cli, write):
+    write("mine", "f/r.csv")
+    assert cli("batch", write("cost: r.csv\nsupply: [", "f/q.yaml"), "-o", "f/r.csv").code == 2
+    cli("solve", write(priced(3)), "--set", "cost=[[7]]", "-o", "f/p.json")
+    cli("batch", "p.yaml", "--out", "f")
+    assert Path("f/r.csv").read_text() == "mine"
+    assert json.loads(Path("f/p.json").read_text())["totals"]["cost"] == [14, 14]

@@ -91,3 +91,17 @@ def test_a_reward_for_using_a_route_needs_whole_amounts():
     with pytest.raises(istp.InputError, match="ever smaller amount"):
         istp.solve(problem)
     assert istp.solve(problem, integer=True).totals["cost"] == (-3, -3)
+
+
+def test_a_fixed_cost_that_a_least_amount_forces():
+    limit = [[[0, INF]], [[2, 6]]]
+    problem = istp.Problem.from_arrays(
+        [[0, 10]] * 2, [8], [[1], [2]], fixed_cost=[[0], [5]], route_limit=limit
+    )
+    assert istp.solve(problem).totals["cost"] == (6 * 1 + 2 * 2 + 5,) * 2
+
+
+@pytest.mark.parametrize("command", ["solve", "check", "export"])
+def test_an_unbounded_problem_with_a_fixed_cost(cli, write, command):
+    run = cli(command, write("supply: [any]\ndemand: [{min: 1}]\ncost: [[-5]]\nfixed_cost: [[3]]"))
+    assert (run.code, "nothing limits the route S1 to D1" in run.err) == (3, True)

@@ -64,6 +64,7 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(cli, hostile):
         "Supply",
         "Demand",
         "Conveyance",
+        "Totals",
     ]
     rows = list(book["Shipments"])[1:]
     assert {row[0].value for row in rows} == set(NAMES)
@@ -175,10 +176,11 @@ def test_a_browser_finds_the_report_inert(cli, hostile, tmp_path, sources):
     ("flags", "words"),
     [
         ("-o c.csv", "an input of this run"),
+        ("-o c.csv --set cost=[[1]]", "an input of this run"),
         ("-o link.csv", "an input of this run"),
         ("-o p.yaml --format json", "an input of this run"),
         ("-o r.docx", "end its name in"),
-        ("-o r.svg", "end its name in"),
+        ("-o r.svg --format csv", "writes only"),
         ("-o r.csv --format json", "drop one"),
         ("-o no/r.csv", "folder does not exist"),
         ("-o .", "it is a folder"),
@@ -213,3 +215,9 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch, lacking):
     with pytest.raises(istp.InputError, match="No space"):
         writing.write(tmp_path / "r", pieces())
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_stream_is_added_to_and_not_replaced(cli, write):
+    with open(write("kept\n", "log"), "a") as log:
+        cli("check", PAPER, "--format", "csv", "-o", f"/dev/fd/{log.fileno()}")
+    assert Path("log").read_text().startswith("kept\nstatus,")

@@ -39,7 +39,9 @@ def test_changes(write, settings, key, expected):
         ("demand.Xx=1", "unknown destination 'Xx'; did you mean 'X'?"),
         ("demand.X=[3, 1]", "reversed"),
         ("demand.X=", "missing"),
-        ("demand.X.max=1", "reversed"),
+        ("demand.X.max=1", "leaves min 2 above max 1"),
+        ("demand.X=10,15", "in brackets"),
+        ("cost.St. Louis.X=", "missing"),
         ("demand.X.max=[1, 2]", "takes one number"),
         ("demand.X=[1", "not valid YAML"),
         ("cost.X=1", "name a whole route: SOURCE.DESTINATION"),
@@ -60,3 +62,4 @@ def test_a_tableau_can_be_changed_too(cli, write):
     path = write(",X,Supply\nA,4,2\nDemand,2,", "t.csv")
     run = cli("solve", path, "--set", "cost.A.X=5", "--set", "name=Dear", "--format", "json")
     assert (run.json["problem"]["name"], run.json["totals"]) == ("Dear", {"cost": [10, 10]})
+    assert run.json["notes"] == ["Changed for this run: cost.A.X=5; name=Dear."]

@@ -38,6 +38,12 @@ def margin(table):
         'source,destination,tariff,note\nA,X,1234.5,"two\nlines"\nB,X,7,\n',
         ",Y,X,Total,Note\nB,M,7,7,dear\nA,,1234.5,1234.5,\nTotal,0,1241.5,1241.5,\n",
         "#,Plant,X,Y,Supply\n1,A,1234.5,x,9\n2,B,7,x,9\n,Demand,1,2,\n",
+        "Kaynak;Hedef;Navlun;Mesafe (km)\nA;X;1234,5 TL/ton;600\nB;X;7 TL/ton;700\n",
+        "From;To;Rate EUR/t;Min (t);Max (t)\nA;X;1234,5;5;20\nB;X;7;5;20\nAverage;;620,75;;\n",
+        "From,To,Rate,,km\n,,Low,High,\nA,X,1234.5,1234.5,9\nB,X,7,7,9\n",
+        "From,To,Price from,Price to,km,Currency\nA,X,1234.5,1234.5,9,EUR\nB,X,7,7,9,eur\n",
+        "Depo;Pazar;En düşük fiyat;En yüksek fiyat\nA;X;1234,5;1234,5\nB;X;7;7\n",
+        "from,to,time (min)\nA,X,1234.5\nB,X,7\nB total,,7\n",
         "```csv\n" + HEAD + "A,X,1234.5\nB,X,7\n```\n",
         (HEAD + "A,X,1234.5\rB,X,7\r").encode("utf-16-le"),
     ],
@@ -90,6 +96,13 @@ def test_intervals_in_a_cell(table, cell):
             "give --decimal point or --decimal comma",
         ),
         ("source;destination;cost\nA;X;1,5\nB;X;2.5\n", "use one decimal mark"),
+        ("from;to;cost;note\nA;X;1.250;12.05\n", "give --decimal"),
+        ("from;to;Quote no;Offer\nA;X;1001;40 / 46\n", "'Quote no' and 'Offer' could each be"),
+        ("from;to;cost;Currency\nA;X;4;EUR\nB;X;9;TRY\n", "t.csv:3 (column 4): this row is in TRY"),
+        ("from;to;Min rate (EUR/t);Max rate (TL/t)\nA;X;4;90\n", "different units"),
+        (HEAD + "A,X,$4/t\nB,X,$5/kg\n", "one unit"),
+        (HEAD + "Total Gas,X,4\n", "unknown source 'Total Gas'"),
+        ("from;to;cost\nA;X;[1,5]\nA;Y;2,5\n", "could be one number"),
         ("A,X,4\nB,X,5\n", "cannot tell the layout"),
         (",A,B\nX,1,2\nY,3,4\n", "put sources down and destinations across"),
         (",X,Yy\nA,1,2\n", "t.csv:1 (column 3): unknown destination 'Yy'; did you mean 'Y'?"),
@@ -111,7 +124,7 @@ def test_one_fault_with_its_cause(table, text, words):
         ("source;destination;cost\nA;X;1.151\n", {"decimal": "comma"}, 1151),
         ("source;destination;cost\nA;X;1.151\n", {"decimal": "point"}, 1.151),
         ("source;destination;cost\nA;X;1.151\nB;X;2,5\n", {}, 1151),
-        ("source;destination;cost;km\nA;X;1.151;2.5\n", {}, 1.151),
+        ("source;destination;cost;km\nA;X;1.151;2.75\n", {}, 1.151),
         ("source,destination,cost\nA,X,1.151\n", {}, 1.151),
     ],
 )
@@ -174,6 +187,10 @@ def test_conveyances_in_a_matrix(table):
     ("text", "words"),
     [
         (",X,Y\nA,1\nB,1,2\n", "t.csv:2: this row is shorter than the header"),
+        ("from,to,Offer,Min,Max\nA,X,40,5,20\n", "is taken as cost, and not 'Offer'"),
+        ("from,to,cost,Capacity (t)\nA,X,40,5\n", "name this file as route_limit too"),
+        (HEAD + "A,X,4\nOld quotes\nB,X,1\n", "t.csv:3: 'Old quotes' is taken as a remark"),
+        (",X,Y\nA,1,2\nB,1,2\nTotal Gas,3,4\n", "'Total Gas' is taken as a total"),
         (",X,Y,km\nA,1,2,3\nB,1,2,3\n", "'km' is no destination"),
         ("source,destination,mode,cost\nA,X,road,1\n", "the problem lists no conveyances"),
     ],
@@ -197,6 +214,8 @@ def test_a_file_of_many_chunks_keeps_its_line_numbers(table):
         ("name,min,max\nA,,5\n", (0, 5)),
         ("name,min,max\nA,,\n", (0, INF)),
         ("Plant,Max (t)\nA,5\n", (0, 5)),
+        ("name,amount\nA,up to 5\n", (0, 5)),
+        ("name,supply (m3/min)\nA,5\n", (5, 5)),
         ("name,minimum\nA,2\n", (2, INF)),
         ("Stock,2026\n\nMill,Region,Tonnes\nA,West,5\n\nIn tonnes\n", (5, 5)),
         ("id,Depo,Arz\n1,A,2-5\n,Toplam,2-5\n", (2, 5)),
@@ -233,6 +252,7 @@ def test_faults_in_margins(margin, text, words):
         ",X,Y,Supply\nA,4,M,[2, 5]\nDemand,1,2,3\n",
         "Plan\nid;From;X;Y;Supply min;Supply max;Note\n1;A;4;-;2;5;ok\n"
         ";Total demand;1;2;;;\n\nBy us\n",
+        ",X,Y,Supply (L/min),Row total\nA,4,M,2-5,4\nDemand,1,2,,3\n",
         "Supply,X,Y,\n2-5,4,,A\n,1,2,Demand\n",
         "Depo,X,Y,Arz\nA,4,x,2..5\nToplam,4,,\nTalep alt,1,2,\nTalep üst,1,2,\n",
     ],
@@ -247,11 +267,12 @@ def test_a_tableau(write, text):
     [
         (",X,Supply\nA,4,2\n", "no Demand row"),
         (",A,Demand\nX,4,2\nSupply,2,\n", "as if sources ran across"),
-        (",X,Y,Supply\nA,4,5,2\nDemand,2,,\n", "demand of Y: the amount is missing"),
+        (",X,Y,Supply\nA,4,5,2\nDemand,2,,\n", "no destination): the amount is missing"),
         (",X,Supply\nA,4,\nDemand,2,\n", "supply of A: the amount is missing"),
         (",X,Supply\nA,4,2\nDemand,2,\nDemand,3,\n", "more than one Demand row"),
         (",Mode,X,Supply\nA,road,4,2\nDemand,,2,\n", "no place for the amounts of 'Mode'"),
         (HEAD + "A,X,4\n", "name it in a problem file as `cost:`"),
+        (",X,Supply (kt)\nA,4,2\nDemand (t),2,\n", "are in kt and t"),
         ("a,b\n1,2\n", "no Supply column"),
     ],
 )
@@ -265,3 +286,15 @@ def test_every_file_is_checked_in_one_run(write):
     found = faults(write("supply: s.csv\ndemand: {X: [2, 1]}\ncost: c.csv\nroute_limit: cc.csv"))
     assert [line.split(":")[0] for line in found[:3]] == ["s.csv", "p.yaml", "c.csv"]
     assert (len(found), found[-1]) == (21, "and 13 more")
+
+
+def test_margins_in_different_units_get_a_warning(write):
+    write("name,Supply (kt)\nA,1", "s.csv")
+    write("name,Demand (t)\nX,1", "d.csv")
+    (warning,) = istp.load(write("supply: s.csv\ndemand: d.csv\ncost: [[1]]")).warnings
+    assert "demand is in t, but an earlier margin is in kt" in warning
+
+
+def test_a_source_in_a_tableau_may_be_called_total(write):
+    found = read(write(",X,Supply\nA,1,5\nB,1,6\nTotal (Izmir),3,9\nDemand,4,", "t.csv"))
+    assert found["supply"][2] == ("Total (Izmir)", 9, 9)

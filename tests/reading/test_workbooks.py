@@ -71,6 +71,8 @@ def test_sheets_named_in_a_problem_file(write):
         (tableau("1.151"), "--decimal"),
         (tableau(1) | {"U": tableau(1)["T"]}, "each hold a tableau"),
         ({"Supply": SHEETS["Supply"]}, "there is no sheet demand"),
+        (SHEETS | {"route_limit": [["", "X"], [101, 2]]}, "both a column here and a sheet"),
+        (tableau(1) | {"Modes": SHEETS["Supply"]}, "a tableau has no conveyances"),
         (SHEETS | {"Arz": SHEETS["Supply"]}, "could each be supply"),
     ],
 )
@@ -119,7 +121,10 @@ def test_a_formula_without_a_value_in_ods(attributes):
 def test_a_merged_value_stands_for_each_of_its_cells():
     book = openpyxl.load_workbook(save_workbook("p.xlsx", tableau(4)))
     book.active.merge_cells("B2:C2")
+    book.active.row_dimensions[2].hidden = True
     book.save("p.xlsx")
+    hidden, merged = istp.load("p.xlsx").warnings
+    assert ("rows are hidden" in hidden, "(T!B2): a merged value" in merged) == (True, True)
     assert read("p.xlsx")["cost"] == {("A", "X", None): (4, 4), ("A", "Y", None): (4, 4)}
 
 
@@ -152,3 +157,8 @@ def test_the_starters_are_one_problem(cli):
     assert read("p.xlsx")["conveyance"][0] == ("road", 0, INF)
     assert istp.load("p.xlsx").warnings == ()
     assert cli("new", "p.xlsx").code == 2
+
+
+def test_limits_on_a_sheet_beside_a_tableau():
+    path = save_workbook("p.xlsx", tableau(4) | {"Route limit": [["", "X"], ["A", 2]]})
+    assert read(path)["route_limit"]["A", "X", None] == (0, 2)

@@ -74,3 +74,12 @@ def test_a_missing_solver_gets_a_list_of_those_there_are(cli, monkeypatch):
         assert all(
             word in run.err for word in ("'glpk' is not installed", "auto, pricing", "highs")
         )
+
+
+def test_a_problem_that_cbcs_preprocessing_gets_wrong(backend):
+    amounts = [[0, 10], [4, 15.5]], [[0, 6], [1.5, 3]]
+    problem = istp.Problem.from_arrays(*amounts, [[7, 5], [5, 9]], fixed_cost=[[11, 12], [3, 15]])
+    assert (
+        istp.solve(problem, solver=backend, integer=True).totals["cost"][0]
+        == 2 * 5 + 12 + 4 * 5 + 3
+    )

@@ -1,6 +1,7 @@
 """Telling from a header which columns hold the names and which the values."""
 
 import difflib
+import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +15,8 @@ from istp.reading.sheets.sheet import Row, Sheet
 
 # Headings that say what their column is for, so that it is not taken for something else.
 _SPOKEN_FOR = ("fixed cost", "route limit", "supply", "demand", "total")
+# Like "45 a tonne", but not like a date.
+_NUMBER_FIRST = re.compile(r"[$€£₺]?\s*\d(?!\d*[-./]\w+[-./]\d)")
 
 
 class ValueColumns(NamedTuple):
@@ -94,12 +97,42 @@ class Header:
             columns = [c for c in numeric if free[c].meaning not in _SPOKEN_FOR]
         if not columns:
             raise self.error(
-                f"no column holds {key}: the header has {self.shown()}; "
-                f"head one {key}, or name it with {{file: …, value: …}}"
+                f"no column holds {key}: the header has {self.shown()}; {_remedy(key)}"
             )
         if len({free[column].words for column in columns}) > 1:
-            self._single(columns, key, f"head one {key}, or choose with {{file: …, value: …}}")
+            self._single(columns, key, _remedy(key))
         return self._ends(columns, key)._replace(guessed=True)
+
+    def check_guess(
+        self, key: str, chosen: ValueColumns, skip: Collection[int], faults: Faults
+    ) -> None:
+        """Beside other columns, a guess is announced. It is refused if one has mistyped numbers."""
+        others = [c for c in self.headings if c not in skip and c not in chosen.columns]
+        rivals = [c for c in others if self.headings[c].meaning not in _SPOKEN_FOR]
+        for column in set(rivals).difference(self.numeric) if chosen.guessed else ():
+            texts = [
+                text for row in self.sheet.sample(self.row) if (text := row.at(column).strip())
+            ]
+            if texts and all(_NUMBER_FIRST.match(text) for text in texts):
+                self._single(sorted([*chosen.present, column]), key, _remedy(key))
+        if chosen.guessed and rivals:
+            taken = f"{self.shown(chosen.present)} is taken as {key}, and not {self.shown(rivals)}"
+            faults.warn(
+                self.sheet.place(self.row.line), f"{taken}; if that is wrong, {_remedy(key)}"
+            )
+
+    def check_currency(self) -> None:
+        for column in [c for c, found in self.headings.items() if found.meaning == "currency"]:
+            first = ""
+            for block in self.sheet.blocks(self.row):
+                for line, text in zip(
+                    block.lines.tolist(), map(fold, block.column(column)), strict=True
+                ):
+                    if text not in ("", fold(self.row.cells[column]), first := first or text):
+                        raise self.sheet.place(line, column).error(
+                            f"this row is in {text.upper()}, but those above are in "
+                            f"{first.upper()}; convert them to one currency"
+                        )
 
     def check_lone_end(self, chosen: ValueColumns, skip: Collection[int], faults: Faults) -> None:
         """An end without a column is open, unless its column is there under another heading."""
@@ -112,9 +145,8 @@ class Header:
             if other.end and other.meaning not in (own.meaning, "", "capacity", "amount"):
                 continue
             message = f"{self.shown([column])} is not read, so {lacking} is left open; "
-            message += (
-                f"if that is wrong, head it {lacking}, or give {{file: …, value: [lower, upper]}}"
-            )
+            message += f"if that is wrong, rename it to {lacking}, "
+            message += "or give {file: …, value: [lower, upper]}"
             similar = difflib.get_close_matches(other.words, [f"{own.words} {lacking}".strip()])
             if other.end or similar or other.meaning in ("capacity", "amount", *_SPOKEN_FOR[1:4]):
                 raise self.error(message)
@@ -124,10 +156,19 @@ class Header:
     def _ends(self, columns: Sequence[int], key: str) -> ValueColumns:
         ends = {self.headings[column].end: column for column in columns}
         if len(ends) < len(columns) or (None in ends and len(ends) > 1):
-            self._single(columns, key, "choose with {file: …, value: …}")
+            self._single(columns, key, _remedy(key))
+        if len({self.headings[column].unit for column in columns} - {""}) > 1:
+            raise self.error(f"{self.shown(columns)} are in different units; convert one of them")
         return ValueColumns((ends[None],) if None in ends else (ends.get("min"), ends.get("max")))
 
     def _single(self, columns: Sequence[int], subject: str, remedy: str) -> int:
         if len(columns) > 1:
             raise self.error(f"the columns {self.shown(columns)} could each be {subject}; {remedy}")
         return columns[0]
+
+
+def _remedy(key: str) -> str:
+    return (
+        f"rename the right column to {key} (or two to {key}_min and {key}_max), "
+        "or choose in a problem file with {file: …, value: …}"
+    )

@@ -18,48 +18,60 @@ _SYNONYMS = {
     "supply": "supplies, availability, available, arz",
     "demand": "demands, requirement, requirements, required, talep",
     "amount": "amounts, quantity, qty, value, flow, shipment, shipped, load, miktar, deger",
-    "cost": "costs, unit cost, cost per unit, price, unit price, rate, rates, freight, "
+    "cost": "costs, unit cost, cost per unit, price, unit price, rate, rates, freight, tariff, "
+    "freight rate, freight cost, navlun, tarife, ucret, "
     "maliyet, maliyetler, birim maliyet, fiyat, fiyatlar, birim fiyat",
     "fixed cost": "fixed costs, fixed, fixed charge, cost fixed, sabit maliyet",
     "route limit": "route limits, limit, lane limit, route capacity, sinir",
     "capacity": "cap, kapasite",
     "routes": "route, lanes, rotalar, guzergahlar",
-    "total": "totals, sum, grand total, subtotal, toplam, genel toplam, ara toplam",
+    "total": "totals, sum, grand total, subtotal, toplam, genel toplam, ara toplam, "
+    "row total, column total, average, ortalama",
+    "currency": "ccy, para birimi, doviz",
 }
 _MEANINGS = {word: key for key, words in _SYNONYMS.items() for word in words.split(", ")}
 _ENDS = {
     **dict.fromkeys(("min", "minimum", "low", "lower", "lowest", "lo", "lb", "alt"), "min"),
     **dict.fromkeys(("max", "maximum", "high", "higher", "highest", "upper", "hi", "ub"), "max"),
-    **dict.fromkeys(("ust", "maks", "maksimum"), "max"),
+    **dict.fromkeys(("ust", "maks", "maksimum", "azami", "yuksek", "cok"), "max"),
+    **dict.fromkeys(("asgari", "dusuk", "az"), "min"),
 }
+_SPAN = {"from": "min", "to": "max"}
 # What may stand beside an end without changing it, as in "lower bound".
-_FILLERS = ("bound", "end", "sinir")
-_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_FILLERS = ("bound", "end", "sinir", "en")
+_UNIT = re.compile(
+    r"\([^()]*\)|\[[^\[\]]*\]|(?:[$€£₺]|\b(?:eur|usd|gbp|chf|try|tl)\b)(?:\s*(?:/|per )\s*\w+)?"
+    r"|\bper \w+$"
+)
+_PER_MINUTE = re.compile(r"(?<!max)(/|\bper )\s*min\b")
 
 
 class Heading(NamedTuple):
-    """`Maliyet Alt (TL)` has the words "maliyet", the meaning "cost" and the end "min"."""
+    """`Maliyet Alt (TL)` has the words "maliyet", the meaning "cost", the end "min" and a unit."""
 
     words: str
     meaning: str
     end: str | None
+    unit: str
 
 
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
     text = re.sub(r"(?<=[a-z])(?=M[ai][xn]|Low|High|Upper|Cost|Limit|Name)", " ", text[:300])
-    plain = "".join(
-        c for c in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(c)
-    )
-    ends = {_ENDS[word] for word in _words(plain) if word in _ENDS}
-    words = _words(_BRACKETED.sub(" ", plain)) or _words(plain)
+    letters = unicodedata.normalize("NFD", fold(text))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"\b(price|rate|cost) (from|to)\b", lambda m: f"{m[1]} {_SPAN[m[2]]}", plain)
+    ends = {_ENDS[word] for word in _words(_PER_MINUTE.sub("", plain)) if word in _ENDS}
+    words = _words(_UNIT.sub(" ", _PER_MINUTE.sub("", plain))) or _words(plain)
     if ends:
         words = [word for word in words if word not in _ENDS and word not in _FILLERS]
     stem = " ".join(words)
     # "Source name" and "origin ID" are the source.
     short = re.sub(r" (name|id|code|city|adi)$", "", stem)
     meaning = _MEANINGS.get(stem) or _MEANINGS.get(short, short if short in _SYNONYMS else stem)
-    return Heading(stem, meaning, ends.pop() if len(ends) == 1 else None)
+    units = re.findall(r"\w+|[$€£₺]", " ".join(_UNIT.findall(plain)))
+    unit = "/".join(word for word in units if word not in (*_ENDS, *_FILLERS, "per"))
+    return Heading(stem, meaning, ends.pop() if len(ends) == 1 else None, unit)
 
 
 def is_total(text: str) -> bool:
@@ -69,3 +81,8 @@ def is_total(text: str) -> bool:
 
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text)
+
+
+def is_plain_total(text: str) -> bool:
+    """Whether a name can only be a total, unlike `Total (Izmir)` and `Total Energies`."""
+    return (found := heading(text)).meaning == "total" and not found.unit

@@ -14,7 +14,7 @@ from istp.reading.numbers import is_value
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
 from istp.reading.sheets.header import Header, ValueColumns
-from istp.reading.sheets.headings import heading, is_total
+from istp.reading.sheets.headings import heading
 from istp.reading.sheets.sheet import Row, Sheet
 from istp.reading.sheets.shelf import Shelf
 from istp.reading.values import Meaning
@@ -27,22 +27,28 @@ def read_margin(kind: str, reference: Reference, shelf: Shelf) -> Margin:
     sheet = shelf.sheet(reference, (kind, role))
     header = _header(sheet, kind, reference)
     name, values = _columns(header, kind, role, reference, shelf)
+    unit = header.headings[values.present[0]].unit
+    if unit not in ("", first := shelf.amount_unit or unit):
+        message = (
+            f"{kind} is in {unit}, but an earlier margin is in {first}; istp converts no units"
+        )
+        shelf.context.faults.warn(sheet.place(header.row.line), message)
+    shelf.amount_unit = shelf.amount_unit or unit
     cells = shelf.cells(reference, sheet, header.row, values.present, [name], Meaning.AMOUNT)
     builder = MarginBuilder(kind, shelf.context)
     for row in _data(header, name, values, shelf):
-        text, read = trim(row.at(name)), partial(cells.one, [row.at(c) for c in values.columns])
+        text, texts = trim(row.at(name)), [row.at(column) for column in values.columns]
         place = sheet.place(row.line, values.present[0] if sheet.title else None)
-        if is_total(text) or (not text and is_total(row.cells[row.filled[0]])):
-            if _is_sum(builder, text, read):
-                shelf.context.faults.warn(
-                    place, f"{quoted(text or 'Total')} is taken as a row of sums"
-                )
-                continue
-        elif heading(text).meaning in {"supply", "demand"} - {kind} and len(header.numeric) > 1:
+        label = text or row.cells[row.filled[0]]
+        if builder.amounts and rows.is_sum(label, texts, cells, builder):
+            shelf.context.faults.warn(place, f"{quoted(label)} is taken as a row of sums")
+            continue
+        if heading(text).meaning in {"supply", "demand"} - {kind} and len(header.numeric) > 1:
             raise place.error(
-                f"this is a tableau, not a list of {kind}; give the file itself to istp"
+                f"this is a tableau, not a list of {kind}; "
+                f"solve it as it is, or write {kind} in the problem file"
             )
-        builder.add(text, place, read)
+        builder.add(text, place, partial(cells.one, texts))
     return builder.finish(sheet.place())
 
 
@@ -94,6 +100,8 @@ def _columns(
     bare = any(found.end and not found.words for found in header.headings.values())
     values = None if bare else header.called(kind, _AMOUNTS, [name])
     values = values or header.guess(kind, [name])
+    if not bare:
+        header.check_guess(kind, values, [name], shelf.context.faults)
     header.check_lone_end(values, [name], shelf.context.faults)
     return name, values
 
@@ -123,10 +131,3 @@ def _is_footnote(row: Row, name: int, values: Sequence[int], apart: bool) -> boo
     wordy = text.startswith(("#", "*")) or ": " in text or len(text.split()) > 4
     alone = len(row.filled) == 1 and (apart or row.filled != [name])
     return alone or (wordy and not any(row.at(column).strip() for column in values))
-
-
-def _is_sum(builder: MarginBuilder, name: str, read: partial[tuple[float, float]]) -> bool:
-    """A place may be called Total, so a name like `Total Energies` needs the sum to match too."""
-    if not name or heading(name).meaning == "total":
-        return bool(builder.amounts)
-    return builder.sums_to(read)

@@ -1,5 +1,6 @@
 """A table as a matrix: sources down, destinations across."""
 
+import re
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain
@@ -7,13 +8,13 @@ from itertools import chain
 import numpy as np
 
 from istp.model.parts import Indices
-from istp.reading.faults import Faults, UnreadableError, quoted
+from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.names import UNKNOWN, trim
 from istp.reading.numbers import is_value
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
 from istp.reading.sheets.header import Header
-from istp.reading.sheets.headings import heading, is_total
+from istp.reading.sheets.headings import heading, is_plain_total, is_total
 from istp.reading.sheets.route_rows import check_conveyance, role_column
 from istp.reading.sheets.sheet import Block, Row
 from istp.reading.sheets.shelf import Shelf
@@ -37,7 +38,7 @@ class Matrix:
         self.names = list(map(self.sheet.names, grid.margins))
         self.builder = TableBuilder(slot, grid, self.sheet.place, self.faults)
         self.labels = self._labels(reference, source)
-        self.destinations = self._destinations(self.faults)
+        self.destinations = self._destinations()
         self.cells = shelf.cells(
             reference, self.sheet, header.row, self.destinations, self.labels, slot.meaning
         )
@@ -97,12 +98,19 @@ class Matrix:
         unknown = [column for column, end in zip(declared, ends, strict=True) if end == UNKNOWN]
         known = set(declared).difference(unknown)
         is_demand = heading(row.at(self.labels[0])).meaning == "demand" and not known
-        if not (is_demand or rows.is_aside(row, self.header, unknown, known)):
+        if is_demand or rows.is_aside(row, self.header, unknown, known):
+            self._note_total(row.at(self.labels[0]), self.sheet.place(row.line))
+        else:
             self.builder.complete = False
             for column in unknown:
                 complaint = partial(declared[column].complaint, row.at(column))
                 self.faults.add(self.sheet.place(row.line, column), complaint)
         return UNKNOWN
+
+    def _note_total(self, name: str, place: Place) -> None:
+        """Such a name could also be a misspelt place."""
+        if is_total(name) and not is_plain_total(name) and not re.search("(?i)supply|demand", name):
+            self.faults.warn(place, f"{quoted(trim(name))} is taken as a total, and not read")
 
     def _labels(self, reference: Reference, source: int | None) -> list[int]:
         """The columns of sources and conveyances: by their heading, or else by their contents."""
@@ -133,9 +141,9 @@ class Matrix:
         check_conveyance(self.header, conveyance, self.grid, self.faults)
         return [source] if conveyance is None else [source, conveyance]
 
-    def _destinations(self, faults: Faults) -> dict[int, int]:
+    def _destinations(self) -> dict[int, int]:
         """Each column's destination. Other columns are faults, unless they cannot be one."""
-        row, names = self.header.row, self.names[1]
+        row, names, faults = self.header.row, self.names[1], self.faults
         found: dict[int, int] = {}
         columns: dict[int, int] = {}
         others = []
@@ -155,6 +163,7 @@ class Matrix:
         for column in others:
             text, place = row.cells[column], self.sheet.place(row.line, column)
             if is_total(text) or heading(text).meaning in ("supply", "capacity"):
+                self._note_total(text, place)
                 continue
             if any(is_value(below.at(column)) for below in self.sheet.rows(row.line)):
                 if len(found) == len(names.declared):

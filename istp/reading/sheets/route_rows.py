@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from istp.model.parts import ROLES, Indices, Mask
-from istp.reading.faults import Faults, UnreadableError
+from istp.reading.faults import Faults, UnreadableError, quoted
 from istp.reading.names import UNKNOWN, Names
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
 from istp.reading.sheets.cells import positions
 from istp.reading.sheets.header import Header, ValueColumns
+from istp.reading.sheets.headings import heading
 from istp.reading.sheets.sheet import Block
 from istp.reading.sheets.shelf import Shelf
 from istp.reading.tables import Grid, Slot, Table, TableBuilder
@@ -32,7 +33,7 @@ def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Fau
     if column is None and len(grid.margins) == 3:
         raise header.error(
             f"the problem has conveyances, but no column here names them: the header has "
-            f"{header.shown()}; head one conveyance, or name it with {{file: …, conveyance: …}}"
+            f"{header.shown()}; rename it to conveyance, or name it with {{file: …, conveyance: …}}"
         )
     sample = header.sheet.sample(header.row)
     if column is not None and len(grid.margins) == 2 and any(row.at(column) for row in sample):
@@ -48,6 +49,9 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, she
     check_conveyance(header, found[2], grid, context.faults)
     labels = [column for column in found if column is not None]
     values = _value_columns(slot, header, labels, reference, shelf)
+    if slot.key == "cost":
+        header.check_currency()
+        shelf.cost_header = header
     cells = shelf.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
     names = list(map(sheet.names, grid.margins))
     builder = TableBuilder(slot, grid, sheet.place, context.faults)
@@ -87,7 +91,11 @@ def _with_known_names(
         row = block.row(index)
         unknown = {labels[a]: names[a] for a, end in enumerate(ends) if end[index] == UNKNOWN}
         known = [column for column in labels[: len(ends)] if column not in unknown]
-        if not rows.is_aside(row, header, unknown, known):
+        if rows.is_aside(row, header, unknown, known):
+            if len(row.filled) == 1 and data[index:].any():
+                message = f"{quoted(row.at(row.filled[0]))} is taken as a remark; rows below count"
+                builder.faults.warn(header.sheet.place(row.line), message, (header.sheet, "remark"))
+        else:
             builder.complete = False
             for column, declared in unknown.items():
                 # One misspelling is one fault, however many rows have it.
@@ -103,14 +111,19 @@ def _value_columns(
     slot: Slot, header: Header, labels: Sequence[int], reference: Reference, shelf: Shelf
 ) -> ValueColumns:
     if reference.value:
-        return header.given(reference.value)
+        values = header.given(reference.value)
+        shelf.claims |= {(header.sheet, column): (slot.key, False) for column in values.present}
+        return values
     values = header.called(slot.key, synonyms(slot), labels) or header.guess(slot.key, labels)
+    header.check_guess(slot.key, values, labels, shelf.context.faults)
     if slot.meaning is Meaning.LIMIT:
         header.check_lone_end(values, labels, shelf.context.faults)
+    elif values.columns[1:] == (None,) and "(min)" in header.row.at(values.columns[0]):
+        values = values._replace(columns=values.columns[:1])  # minutes
     elif None in values.columns:
         raise header.error(
             f"{header.shown(values.present)} is one end of {slot.key}, but no column has the "
-            f"other; head them {slot.key}_min and {slot.key}_max, or give {{file: …, value: …}}"
+            f"other; name them {slot.key}_min and {slot.key}_max, or give {{file: …, value: …}}"
         )
     for column in values.present:
         key, guessed = shelf.claims.setdefault((header.sheet, column), (slot.key, values.guessed))
@@ -121,6 +134,21 @@ def _value_columns(
                 f"add a column {lacking}, or name one with {{file: …, value: …}}"
             )
     return values
+
+
+def warn_of_unread(shelf: Shelf, absent: Sequence[Slot]) -> None:
+    """Limits and fixed costs beside the costs count only if the problem file asks for them."""
+    if header := shelf.cost_header:
+        claimed = [column for sheet, column in shelf.claims if sheet is header.sheet]
+        for slot in absent:
+            meanings = (heading(slot.key).meaning, *synonyms(slot))
+            if unread := [
+                c for c, h in header.headings.items() if h.meaning in meanings and c not in claimed
+            ]:
+                shelf.context.faults.warn(
+                    header.sheet.place(header.row.line),
+                    f"{header.shown(unread)} is not read; name this file as {slot.key} too",
+                )
 
 
 def synonyms(slot: Slot) -> tuple[str, ...]:

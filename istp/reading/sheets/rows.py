@@ -1,15 +1,18 @@
 """Rows that are not data, and rows whose cells do not fit their header."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import partial
 
 import numpy as np
 
 from istp.model.parts import Mask
 from istp.reading.faults import Faults, quoted
+from istp.reading.margins import MarginBuilder
 from istp.reading.names import fold, trim
 from istp.reading.numbers import is_value
+from istp.reading.sheets.cells import CellReader
 from istp.reading.sheets.header import Header
-from istp.reading.sheets.headings import is_total
+from istp.reading.sheets.headings import is_plain_total, is_total
 from istp.reading.sheets.sheet import Block, Row
 
 
@@ -28,7 +31,18 @@ def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collecti
     if not known and (len(filled) <= 1 or trim(row.cells[filled[0]]).startswith("#")):
         return not filled or not is_value(row.cells[filled[0]]) or filled[0] not in unknown
     labels = [row.at(column) for column in (*unknown, *filled[:1]) if column not in known]
-    return any(map(is_total, labels)) or repeats_header(row, header)
+    return any(map(is_plain_total if known else is_total, labels)) or repeats_header(row, header)
+
+
+def is_sum(name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder) -> bool:
+    """Whether an entry of a margin is its total. A place may have Total in its name."""
+    if not is_total(name):
+        return False
+    return (
+        is_plain_total(name)
+        or not "".join(texts).strip()
+        or builder.sums_to(partial(cells.one, texts))
+    )
 
 
 def check_fit(block: Block, data: Mask, header: Header, last: int, faults: Faults) -> None:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from istp.model.parts import Indices, Margin
 from istp.model.wording import defused
 from istp.reading.faults import Place
 from istp.reading.names import Names
+from istp.reading.sheets.headings import heading
 
 # A header is looked for among this many rows.
 _HEAD = 60
@@ -78,11 +79,30 @@ class Sheet(ABC):
 
     @cached_property
     def head(self) -> list[Row]:
-        """The first rows that are not blank."""
-        return list(islice((row for row in self.rows() if "".join(row.cells).strip()), _HEAD))
+        """The first rows that are not blank. A header over two rows becomes one."""
+        head = list(islice((row for row in self.rows() if "".join(row.cells).strip()), _HEAD))
+        for index, (upper, lower) in enumerate(pairwise(head)):
+            if joined := _joined(upper, lower):
+                return [*head[:index], joined, *head[index + 2 :]]
+        return head
 
     def sample(self, header: Row) -> list[Row]:
         return [row for row in self.head if row.line > header.line]
+
+
+def _joined(upper: Row, lower: Row) -> Row | None:
+    """`Rate` over `Low` and `High` is `Rate Low` and `Rate High`."""
+    own = [column for column in lower.filled if lower.cells[column] != upper.at(column)]
+    if len(own) < 2 or not upper.at(own[0]).strip() or len(upper.filled) < 2:
+        return None
+    if not all((found := heading(lower.cells[column])).end and not found.words for column in own):
+        return None
+    cells = [" ".join(upper.at(c).split()) for c in range(max(len(upper.cells), len(lower.cells)))]
+    group = ""
+    for column in own:
+        group = cells[column] or group
+        cells[column] = f"{group} {lower.cells[column]}"
+    return Row(lower.line, cells)
 
 
 def blocks_of(rows: Iterable[Row], width: int) -> Iterator[Block]:

@@ -1,5 +1,6 @@
 """The sheets that one problem draws on. Each file is decoded, and its style decided, once."""
 
+import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain
 
@@ -12,9 +13,13 @@ from istp.reading.numbers import NumberStyle
 from istp.reading.outline import Reference
 from istp.reading.sheets.cells import CellReader
 from istp.reading.sheets.delimited import DelimitedSheet
+from istp.reading.sheets.header import Header
 from istp.reading.sheets.headings import heading
 from istp.reading.sheets.sheet import Row, Sheet
 from istp.reading.values import Meaning, ValueReader
+
+# In a column that is not read, 12.05 may well be the 12th of May.
+_DAY = re.compile(r"\s*[0-3]?\d\.(0?\d|1[0-2])\.?\s*|\s*\d\d?\.\d{4}\s*")
 
 Evidence = Callable[[], Iterator[tuple[str, int]]]
 
@@ -24,6 +29,8 @@ class Shelf:
         self.context = context
         # Per column: the table that took it, and whether only for want of another.
         self.claims: dict[tuple[Sheet, int], tuple[str, bool]] = {}
+        self.cost_header: Header | None = None
+        self.amount_unit = ""  # as the first margin's heading gives it
         self._books: dict[str, list[Sheet]] = {}
         self._styles: dict[str, tuple[ValueReader, list[Evidence]]] = {}
 
@@ -34,7 +41,7 @@ class Shelf:
             if is_workbook(data):
                 from istp.reading.sheets.workbooks import read_workbook
 
-                self._books[path] = read_workbook(display_name(path), data)
+                self._books[path] = read_workbook(display_name(path), data, self.context.faults)
             else:
                 text = self.context.utf8(path, reference.place, reference.encoding)
                 self._books[path] = [DelimitedSheet(display_name(path), text)]
@@ -75,7 +82,10 @@ class Shelf:
                 for block in sheet.blocks(header):
                     for texts in map(block.column, columns):
                         if "." in (joined := "".join(texts)) or "," in joined:
-                            yield from zip(texts, block.lines.tolist(), strict=True)
+                            found = zip(texts, block.lines.tolist(), strict=True)
+                            yield from (
+                                f for f in found if columns is values or not _DAY.fullmatch(f[0])
+                            )
 
         if reference.path not in self._styles:
             sources: list[Evidence] = []

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from istp.model import limits
 from istp.model.parts import Margin
+from istp.model.wording import listing
 from istp.reading.margins import MarginBuilder
 from istp.reading.names import trim
 from istp.reading.numbers import is_value
 from istp.reading.outline import Reference
 from istp.reading.sheets import rows
 from istp.reading.sheets.header import Header
-from istp.reading.sheets.headings import heading, is_total
+from istp.reading.sheets.headings import heading
 from istp.reading.sheets.sheet import Row, Sheet
 from istp.reading.sheets.shelf import Shelf
 from istp.reading.values import Meaning
@@ -53,11 +54,12 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, shelf: Shelf)
         at = next(column for column in supply if column is not None)
         for row in sheet.rows(header.row.line):
             name, texts = trim(row.at(source)), [row.at(column) for column in supply]
-            if row in demand or _is_remark(row, tableau) or heading(name).meaning == "total":
-                continue
-            read = partial(cells.one, texts)
-            if not (is_total(name) and builder.sums_to(read)):
-                builder.add(name, sheet.place(row.line, at), read)
+            if not (
+                row in demand
+                or _is_remark(row, tableau)
+                or rows.is_sum(name, texts, cells, builder)
+            ):
+                builder.add(name, sheet.place(row.line, at), partial(cells.one, texts))
         return builder.finish(sheet.place())
     edges = sorted([source, next(column for column in supply if column is not None)])
     for column in numeric:
@@ -65,9 +67,10 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, shelf: Shelf)
         # Outside the sources and the supplies, a column without a demand is no destination.
         filled = column in header.numeric or "".join(texts).strip()
         wanted = filled if edges[0] < column < edges[1] else any(map(is_value, texts))
-        if wanted and column not in supply and heading(name).meaning != "total":
+        if wanted and column not in supply and not rows.is_sum(name, texts, cells, builder):
             place = sheet.place(max(row.line for row in demand), column)
-            builder.add(name, place, partial(cells.one, texts))
+            hint = "" if "".join(texts).strip() else " (delete the column if it is no destination)"
+            builder.add(name, place, partial(cells.one, texts), hint)
     return builder.finish(sheet.place())
 
 
@@ -109,7 +112,7 @@ def _complete(header: Header) -> Tableau:
     if (column := header.meaning(("conveyance",), "conveyance")) is not None:
         raise header.error(
             f"a tableau has no place for the amounts of {header.shown([column])}; write a problem "
-            "file with the conveyances, and name this file as its cost"
+            "file with supply, demand and conveyance, and name this file as its cost"
         )
     columns = {header.headings[column].end: column for column in supply}
     lines = {heading(row.cells[source]).end: row for column, row in demands if column == source}
@@ -119,6 +122,11 @@ def _complete(header: Header) -> Tableau:
     ):
         _check_ends(found, count, what, header)
     ends = (None,) if None in lines else ("min", "max")
+    labels = [*(header.row.cells[c] for c in supply), *(row.cells[c] for c, row in demands)]
+    if len(units := {heading(label).unit for label in labels} - {""}) > 1:
+        raise header.error(
+            f"supply and demand are in {listing(sorted(units))}; convert them to one unit"
+        )
     return Tableau(
         header,
         source,

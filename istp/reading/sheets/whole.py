@@ -30,7 +30,14 @@ def references(path: str, shelf: Shelf) -> dict[str, Reference]:
     sheets = {key: found for key, wanted in titles.items() if (found := titled(book, wanted))}
     if "supply" not in sheets and "demand" not in sheets:
         inside = whole._replace(sheet=_tableau_sheet(book, whole).title, tableau=True)
-        return dict.fromkeys(("supply", "demand", "cost"), inside)
+        if "conveyance" in sheets:
+            raise whole.place.error(
+                "a tableau has no conveyances; use sheets supply, demand and routes"
+            )
+        extras = {
+            s.key: whole._replace(sheet=sheets[s.key][0].title) for s in _EXTRAS if s.key in sheets
+        }
+        return dict.fromkeys(("supply", "demand", "cost"), inside) | extras
     present = listing([str(sheet.title) for sheet in book])
     for key in ("supply", "demand", "cost"):
         if key not in sheets:
@@ -65,7 +72,8 @@ def _with_columns(found: dict[str, Reference], routes: Sheet, shelf: Shelf) -> d
         read = set(labels)
         for slot in (Slot("cost", Meaning.UNIT), *_EXTRAS):
             if values := header.called(slot.key, synonyms(slot), labels):
-                found.setdefault(slot.key, found["cost"])
+                if found.setdefault(slot.key, found["cost"]) is not found["cost"]:
+                    raise header.error(f"{slot.key} is both a column here and a sheet; keep one")
                 read.update(values.present)
             elif slot.key == "cost":  # it will be the only numeric column, or a fault
                 read.update(header.numeric)

@@ -1,6 +1,7 @@
 """xlsx, xls and ods workbooks as sheets."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -8,18 +9,23 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from istp.reading.faults import Place
+from istp.reading.faults import Faults, Place
 from istp.reading.numbers import Stored, is_value
 from istp.reading.sheets.archives import prepared
 from istp.reading.sheets.sheet import Row, Sheet, column_letters
 
 
-def read_workbook(file: str, data: bytes) -> list[Sheet]:
+def read_workbook(file: str, data: bytes, faults: Faults) -> list[Sheet]:
     data = prepared(data, Place(file))
+    if re.search(rb'<row [^>]*hidden="(1|true)"|table:visibility="(collapse|filter)"', data):
+        faults.warn(
+            Place(file),
+            "some rows are hidden, and are read like the rest; delete any that should not count",
+        )
     with _calamine(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    return [_WorkSheet(file, title, book) for title in titles]
+    return [_WorkSheet(file, title, book, faults) for title in titles]
 
 
 @contextmanager
@@ -36,9 +42,9 @@ def _calamine(file: str) -> Iterator[None]:
 
 
 class _WorkSheet(Sheet):
-    def __init__(self, file: str, title: str, book: CalamineWorkbook) -> None:
+    def __init__(self, file: str, title: str, book: CalamineWorkbook, faults: Faults) -> None:
         super().__init__(file, title, None)
-        self._book = book
+        self._book, self._faults = book, faults
 
     def height(self) -> int:
         return self._contents[0] + len(self._contents[2])
@@ -70,7 +76,15 @@ class _WorkSheet(Sheet):
             # A merged value or name stands for each of its cells. A title spread sideways does not.
             value = values[first - top][start - left]
             width = min(end + 1 - left, len(values[0])) - (start - left)
-            width = width if is_value(_text(value)) else 1
+            if is_value(_text(value)):
+                place = Place(
+                    self.file, first + 1, f"{self.title}!{column_letters(start)}{first + 1}"
+                )
+                self._faults.warn(
+                    place, "a merged value counts in full for each of its cells", self
+                )
+            else:
+                width = 1
             for row in values[first - top : last + 1 - top]:
                 row[start - left : start - left + width] = [value] * width
         return top, left, values
