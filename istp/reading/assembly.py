@@ -9,12 +9,10 @@ from istp.model.parts import KINDS, Criterion, Intervals, Margin, no_conveyance
 from istp.model.problem import Problem
 from istp.reading import alignment, overrides
 from istp.reading.faults import Place
-from istp.reading.outline import Outline, Part, word
+from istp.reading.outline import KeyPath, Outline, Part, word
 from istp.reading.parts import PartReader
 from istp.reading.tables import Grid, Slot, Table
 from istp.reading.values import Meaning
-
-Path = tuple[str, ...]
 
 _TRUTH = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
 _SENSES = {"min": "min", "max": "max"} | {
@@ -25,9 +23,9 @@ _SENSES = {"min": "min", "max": "max"} | {
 class _Paths(NamedTuple):
     """Where the outline keeps the parts of one criterion."""
 
-    unit: Path
-    fixed: Path
-    sense: Path
+    unit: KeyPath
+    fixed: KeyPath
+    sense: KeyPath
 
 
 class Assembly:
@@ -44,7 +42,7 @@ class Assembly:
         paths = self._criteria()
         senses = {key: _SENSES[self._word(at.sense, _SENSES) or "min"] for key, at in paths.items()}
         grid = self._grid()
-        slots: dict[Path, Slot] = {}
+        slots: dict[KeyPath, Slot] = {}
         for key, at in paths.items():
             slots[at.unit] = Slot(key, Meaning.UNIT)
             slots[at.fixed] = Slot(f"fixed_{key}", Meaning.FIXED)
@@ -55,7 +53,7 @@ class Assembly:
             self.faults.check()
             raise AssertionError("a table is missing without a fault")
         opening = alignment.with_values(first)
-        values: dict[Path, Intervals] = {}
+        values: dict[KeyPath, Intervals] = {}
         for path, table in tables.items():
             if table is not None:
                 table = opening if table is first else table
@@ -81,7 +79,7 @@ class Assembly:
             notes=self.context.notes(),
         )
 
-    def _word(self, path: Path, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
+    def _word(self, path: KeyPath, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
         if isinstance(part := self.outline.get(path), Part):
             with self.faults.gathering():
                 return word(part, path[-1], choices)
@@ -101,7 +99,8 @@ class Assembly:
             return {"cost": _Paths(("cost",), ("fixed_cost",), ())} | others
         if ("fixed_cost",) in self.outline or ("fixed_cost",) in self.overrides:
             message = "fixed_cost goes with cost; for a criterion, write `fixed` beside its `unit`"
-            self.faults.add(self.outline.get(("fixed_cost",), self).place, message)
+            part = self.outline.get(("fixed_cost",))
+            self.faults.add(part.place if part else Place("--set"), message)
         if not paths:
             self._missing("cost", "the unit cost of each route (or `criteria`)")
         return paths
@@ -129,7 +128,7 @@ class Assembly:
             return overrides.change_margin(margin, self.overrides.get((kind,), ()), self.context)
         return None
 
-    def _table(self, path: Path, slot: Slot, grid: Grid) -> Table | None:
+    def _table(self, path: KeyPath, slot: Slot, grid: Grid) -> Table | None:
         with self.faults.gathering():
             table = (
                 self.parts.table(slot, grid, self.outline[path]) if path in self.outline else None

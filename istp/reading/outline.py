@@ -58,8 +58,9 @@ class Reference(NamedTuple):
     tableau: bool = False
 
 
-# A criterion's parts have paths like ("criteria", "co2", "unit").
-Outline = dict[tuple[str, ...], Part | Reference]
+# Where a part stands in the file, like ("supply",) or ("criteria", "co2", "unit").
+KeyPath = tuple[str, ...]
+Outline = dict[KeyPath, Part | Reference]
 
 
 def parse_part(text: str, file: str, folder: str, context: Context, numbered: bool = True) -> Part:

@@ -14,11 +14,9 @@ from istp.reading.context import Context
 from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.names import UNKNOWN, Names, fold
 from istp.reading.nodes import Text
-from istp.reading.outline import CRITERION_KEYS, KEYS, Outline, Part, add_part, parse_part
+from istp.reading.outline import CRITERION_KEYS, KEYS, KeyPath, Outline, Part, add_part, parse_part
 from istp.reading.tables import Grid, Slot, Table, TableBuilder
 from istp.reading.values import Ends, Meaning
-
-Path = tuple[str, ...]
 
 # The line number that stands for the command line in a table.
 _SET = -1
@@ -35,9 +33,9 @@ class Override(NamedTuple):
 
 def apply(
     settings: Sequence[str], outline: Outline, context: Context
-) -> dict[Path, list[Override]]:
+) -> dict[KeyPath, list[Override]]:
     """Replace whole parts of the outline, and return the changes within parts."""
-    overrides: dict[Path, list[Override]] = {}
+    overrides: dict[KeyPath, list[Override]] = {}
     for setting in settings:
         with context.faults.gathering():
             place = Place(f"--set {quoted(setting)}")
@@ -110,7 +108,7 @@ def change_table(
     return builder.finish()
 
 
-def _path(key: str, outline: Outline, place: Place) -> tuple[Path, str]:
+def _path(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
     """The part that `key` starts with, and the names that follow."""
     first, _, rest = key.partition(".")
     if (first := fold(first)) not in KEYS[1:]:
