@@ -52,10 +52,8 @@ def certified(problem: Problem, relief: Relief) -> tuple[Indices, Indices, Indic
     prices = np.where(np.abs(relief.prices) > _DUST, relief.prices, 0.0)
     gains = problem.route_prices(prices, np.arange(problem.size))
     floor, limit = problem.limits(slice(None))
-    needing, allowing = (
-        np.flatnonzero((prices > 0) & (problem.row_lower > 0)),
-        np.flatnonzero(prices < 0),
-    )
+    needing = np.flatnonzero((prices > 0) & (problem.row_lower > 0))
+    allowing = np.flatnonzero(prices < 0)
     floors, limits = np.flatnonzero((gains < -_DUST) & (floor > 0)), np.flatnonzero(gains > _DUST)
     needed = prices[needing] @ problem.row_lower[needing] - gains[floors] @ floor[floors]
     allowed = gains[limits] @ limit[limits] - prices[allowing] @ problem.row_upper[allowing]

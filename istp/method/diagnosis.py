@@ -1,5 +1,6 @@
 """Why no plan exists, and the least change that would give one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -71,29 +72,28 @@ def _route_ends(problem: Problem, routes: Indices, end: str, values: Floats) -> 
 
 def _changes(problem: Problem, relief: Relief) -> tuple[Change, ...]:
     """Every bound that the plan breaks, moved to where the plan has it."""
+    changes = []
+    sums = tidy(problem.row_totals(relief.plan), relief.flow)
+    rows = Intervals(problem.row_lower, problem.row_upper)
+    for row, *ends in _breaches(sums, rows, relief.flow):
+        kind, name = _row(problem, int(row))
+        changes.append(_change(kind, name, f"{kind}.{name}", *ends))
     amounts = np.zeros(problem.size)
     amounts[relief.plan.routes] = relief.plan.amounts
-    rows = Intervals(problem.row_lower, problem.row_upper)
-    changes = []
-    for values, bounds in (
-        (problem.row_totals(relief.plan), rows),
-        (amounts, problem.limits(slice(None))),
-    ):
-        breach = np.maximum(bounds.lower - values, values - bounds.upper)
-        for index in np.flatnonzero(breach > 1e-13 * relief.flow).tolist():
-            if bounds is rows:
-                kind, name = _row(problem, index)
-                key = f"{kind}.{name}"
-            else:
-                names = problem.route_names(index)
-                kind, name, key = (
-                    "route",
-                    route_label(*names),
-                    ".".join(["route_limit", *filter(None, names)]),
-                )
-            (new,) = tidy(values[index : index + 1], relief.flow).tolist()
-            lower, upper = float(bounds.lower[index]), float(bounds.upper[index])
-            end, old = ("min", lower) if new < lower else ("max", upper)
-            setting = f"{key}=[{exact(min(lower, new))}, {exact(max(upper, new))}]"
-            changes.append(Change(kind, name, end, old, new, setting))
+    for route, *ends in _breaches(amounts, problem.limits(slice(None)), relief.flow):
+        names = problem.route_names(int(route))
+        key = ".".join(["route_limit", *filter(None, names)])
+        changes.append(_change("route", route_label(*names), key, *ends))
     return tuple(changes)
+
+
+def _breaches(values: Floats, bounds: Intervals, flow: float) -> Iterator[tuple[float, ...]]:
+    """The index, value and ends of each value that lies outside by more than dust."""
+    (at,) = np.nonzero(np.maximum(bounds.lower - values, values - bounds.upper) > 1e-13 * flow)
+    return zip(at.tolist(), *(column[at].tolist() for column in (values, *bounds)), strict=True)
+
+
+def _change(kind: str, name: str, key: str, new: float, lower: float, upper: float) -> Change:
+    end, old = ("min", lower) if new < lower else ("max", upper)
+    setting = f"{key}=[{exact(min(lower, new))}, {exact(max(upper, new))}]"
+    return Change(kind, name, end, old, new, setting)

@@ -63,10 +63,8 @@ def _from_json(text: bytes, grid: Grid, place: Place, context: Context) -> Table
     def at(number: int) -> Place:
         return place._replace(cell=f"shipment {number}") if number else place
 
-    names, builder = (
-        [Names(m.role, m.names) for m in grid.margins],
-        TableBuilder(_AMOUNT, grid, at, context.faults),
-    )
+    names = [Names(margin.role, margin.names) for margin in grid.margins]
+    builder = TableBuilder(_AMOUNT, grid, at, context.faults)
     rows = []
     for number, item in enumerate(_shipments(text, place), 1):
         amount = item.get("amount")

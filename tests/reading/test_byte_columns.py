@@ -19,7 +19,7 @@ def column(cells):
     st.lists(numerals, min_size=3), st.lists(st.text("0123456789.,- eé", max_size=6), max_size=3)
 )
 def test_numbers(sound, odd):
-    plain = re.compile(r"-?(\d+\.?\d*|\.\d+)")
+    plain = re.compile(r"-?(\d*\.)?\d+")
     expected = [float(cell) if plain.fullmatch(cell) else np.nan for cell in sound + odd]
     np.testing.assert_array_equal(column(sound + odd).numbers(lambda: "."), expected)
 

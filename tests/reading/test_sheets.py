@@ -162,6 +162,12 @@ def test_columns_and_style_named_in_the_problem_file(table):
     assert "no column 'Mill'; did you mean 'Mil'?" in faults(path)[0]
 
 
+def test_one_end_may_be_left_out_of_a_reference_but_not_both(table):
+    problem = "supply: {file: t.csv, value: [null, %s]}\ndemand: [1]\ncost: [[1]]"
+    assert read(table("name,a,b\nA,1,2", problem % "b"))["supply"] == [("A", 0, 2)]
+    assert "names no column" in faults(table("name,a,b\nA,1,2", problem % "null"))[0]
+
+
 def test_one_file_serves_several_tables(table):
     text = "source,destination,cost,CO2 (kg),Fixed cost,route_limit\nA,X,1,2,3,4\nA,Y,5,6,,\n"
     more = "fixed_cost: t.csv\nroute_limit: t.csv\ncriteria: {co2: {unit: t.csv}}"

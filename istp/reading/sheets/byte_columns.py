@@ -105,5 +105,6 @@ class ByteColumn(Sequence[str]):
             values += digit
             past_mark |= mark
             decimals += past_mark & is_one
+        plain &= (marks == 0) | (decimals > 0)
         values /= _POWERS.take(decimals)
         return np.where(plain, np.where(negative, -values, values), np.nan)

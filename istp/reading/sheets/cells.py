@@ -1,7 +1,9 @@
 """Cells as names and values, a whole column at a time."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -78,16 +80,17 @@ class CellReader:
             return numbers
         others = "".join(texts).encode(errors="replace").translate(None, _PLAIN)
         mark = (self.values.style.mark or "") if b"." in others or b"," in others else ""
-        if not others.replace(mark.encode(), b""):
-            plain = "\0".join(texts).replace(COMMA, POINT).split("\0") if mark == COMMA else texts
-            try:
+        joined = "\0".join(texts) if mark == COMMA else ""
+        if not others.replace(mark.encode(), b"") and not re.search(r",(?!\d)", joined):
+            plain = joined.replace(COMMA, POINT).split("\0") if joined else texts
+            with suppress(ValueError):
                 return np.fromiter(map(float, plain), np.float64, len(texts))
-            except ValueError:
-                pass
 
         def number(text: str) -> float:
             digits = text.replace(mark, "", 1)
-            if isinstance(text, Stored) or (digits.isascii() and digits.isdigit()):
+            if isinstance(text, Stored) or (
+                digits.isascii() and digits.isdigit() and text[-1] != COMMA
+            ):
                 return float(text.replace(COMMA, POINT))
             return math.nan
 

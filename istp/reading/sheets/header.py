@@ -72,6 +72,8 @@ class Header:
 
     def given(self, headings: Sequence[str]) -> ValueColumns:
         blank = ("", "~", "null") if len(headings) == 2 else ()
+        if all(text in blank for text in headings):
+            raise self.error("value names no column; write [lower, upper], or leave one end empty")
         return ValueColumns(tuple(None if h in blank else self.require(h) for h in headings))
 
     def called(

@@ -13,7 +13,7 @@ from istp.reading.numbers import is_value
 from istp.reading.sheets.cells import CellReader
 from istp.reading.sheets.header import Header
 from istp.reading.sheets.headings import is_plain_total, is_total
-from istp.reading.sheets.sheet import Block, Row
+from istp.reading.sheets.sheet import Block, Row, Sheet
 
 
 def repeats_header(row: Row, header: Header) -> bool:
@@ -49,20 +49,20 @@ def check_fit(block: Block, data: Mask, header: Header, last: int, faults: Fault
     """Refuse values under no heading, and warn of rows that end before column `last`."""
     sheet, first = header.sheet, min(header.headings)
     for column in range(first, len(block.columns)):
-        texts = block.columns[column]
-        if column not in header.headings and "".join(texts).strip():
-            faults.add_each(
-                np.flatnonzero(data & np.fromiter(map(is_value, texts), bool)),
-                lambda index: sheet.place(int(block.lines[index]), column),  # noqa: B023
-                lambda index: stray_value(texts[index]),  # noqa: B023
-            )
+        if column not in header.headings and "".join(block.columns[column]).strip():
+            _refuse_values(block, data, column, sheet, faults)
     if block.widths is not None and (short := np.flatnonzero(data & (block.widths <= last))).size:
         message = "this row is shorter than the header, so its last cells are taken as empty"
         faults.warn(sheet.place(int(block.lines[short[0]])), message, topic=(sheet, "short"))
 
 
-def stray_value(text: str) -> str:
-    return (
-        f"{quoted(trim(text))} stands under no heading; give its column one. If a comma has "
-        'split a number or a name, put that in quotes: "4,5"'
+def _refuse_values(block: Block, data: Mask, column: int, sheet: Sheet, faults: Faults) -> None:
+    texts = block.columns[column]
+    faults.add_each(
+        np.flatnonzero(data & np.fromiter(map(is_value, texts), bool)),
+        lambda index: sheet.place(int(block.lines[index]), column),
+        lambda index: (
+            f"{quoted(trim(texts[index]))} stands under no heading; give its column one. "
+            'If a comma has split a number or a name, put that in quotes: "4,5"'
+        ),
     )

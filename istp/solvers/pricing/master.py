@@ -88,10 +88,8 @@ class Master:
             self.model.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
         )
         if penalty is None:
-            columns, zeros = (
-                np.arange(self._rows, 2 * self._rows, dtype=np.int32),
-                np.zeros(self._rows),
-            )
+            columns = np.arange(self._rows, 2 * self._rows, dtype=np.int32)
+            zeros = np.zeros(self._rows)
             highs.check(self.model.changeColsBounds(self._rows, columns, zeros, zeros))
 
     def add(self, routes: Indices) -> None:

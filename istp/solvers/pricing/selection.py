@@ -51,12 +51,11 @@ def improving(
             routes, chance = spots + block.start, rng.random(len(spots))
             saving += float(gain[spots] @ problem.capacity(routes))
             # Chance breaks ties, or every destination would pick the same source.
-            scores, classes = (
-                gain[spots] * (1e-6 * chance - 1),
-                (chance * 3e6).astype(np.intp) % _CLASSES,
-            )
+            scores = gain[spots] * (1e-6 * chance - 1)
+            classes = rng.integers(_CLASSES, size=len(spots))
             for rows in problem.rows(routes):
                 leaders.offer(rows * _CLASSES + classes, scores, routes)
+            # Near the optimum few routes improve, and then all of them are taken.
             if sum(map(len, found)) + len(routes) <= len(prices):
                 found.append(routes)
     return np.unique(np.concatenate([leaders.routes, *found])), saving
@@ -81,9 +80,8 @@ def shortlist(
     if problem.route_limit is not None:
         # Routes that are full come on top of the few that are in doubt.
         gain = problem.route_prices(prices, sample) - costs(sample)
-        full = (
-            np.exp((gain / smoothing).clip(max=50)) > problem.route_limit.upper[sample] / unit / 2
-        )
+        amounts = unit * np.exp((gain / smoothing).clip(max=50))
+        full = amounts > problem.route_limit.upper[sample] / 2
         count += int((2 if among is None else 1.1) * size * full.mean())
     if size <= count:
         return np.arange(size) if among is None else among
@@ -96,9 +94,9 @@ def shortlist(
 
     def scores(routes: Selection) -> Floats:
         reduced = costs(routes) - problem.route_prices(prices, routes)
-        noise = (
-            np.resize(_gumbel(), len(reduced) + 1000) if len(reduced) > _POOL - 1000 else _gumbel()
-        )
+        noise = _gumbel()
+        if len(reduced) > BLOCK:
+            noise = np.resize(noise, len(reduced) + _POOL)
         start = int(rng.integers(len(noise) - len(reduced)))
         reduced -= smoothing * noise[start : start + len(reduced)]
         return reduced
