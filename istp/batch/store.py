@@ -19,12 +19,15 @@ from istp.output import json_text, writing
 _FINAL = ("optimal", "infeasible", "unbounded")
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder '{folder}': {error.strerror}") from None
+
+
 class Store:
     def __init__(self, folder: Path, tasks: Sequence[Task], resume: bool) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot make the folder '{folder}': {error.strerror}") from None
         self._folder, self._resume = folder, resume
         self._claims: dict[str, tuple[str, float | None]] = {}
         files = {os.path.abspath(task.file) for task in tasks}
@@ -47,14 +50,14 @@ class Store:
         """The earlier result, if nothing that it came from has changed."""
         if self._resume and task.contents is not None:
             result = _saved(path)
+            result.pop("path", None)
             if result.pop("fingerprint", None) == _fingerprint(task) and result["status"] in _FINAL:
                 return result | {"file": task.file}
         return None
 
     def save(self, path: Path, task: Task, result: dict[str, Any]) -> None:
-        writing.write(
-            path, [json_text.render(result | {"fingerprint": _fingerprint(task)}).encode()]
-        )
+        origin = {"path": os.path.realpath(task.file), "fingerprint": _fingerprint(task)}
+        writing.write(path, [json_text.render(result | origin).encode()])
 
 
 def _saved(path: Path) -> dict[str, Any]:
@@ -69,8 +72,8 @@ def _is_free(path: Path, task: Task) -> bool:
         return True
     if not (is_printed(path) and path.read_bytes().startswith(b'{\n  "file"')):
         return False
-    owner = str(_saved(path).get("file", ""))
-    return not os.path.exists(owner) or os.path.realpath(owner) == os.path.realpath(task.file)
+    owner = str(_saved(path).get("path", ""))
+    return not os.path.exists(owner) or owner == os.path.realpath(task.file)
 
 
 def _fingerprint(task: Task) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 from istp.batch import discovery, schedule
 from istp.batch.processes import Processes
-from istp.batch.store import Store
+from istp.batch.store import Store, make_folder
 from istp.batch.task import Task
 from istp.cli import streams
 from istp.cli.options import picked
@@ -24,8 +24,6 @@ from istp.solvers.choice import require
 class BatchJob:
     def __init__(self, flags: Mapping[str, Any]) -> None:
         self.flags, self.code = flags, 0
-        suffixes = {".txt": "table", ".csv": "csv", ".jsonl": "jsonl"}
-        self.outlet = Outlet(flags["output"], flags["format"], suffixes)
         if flags["resume"] and flags["out"] is None:
             raise InputError("--resume needs the folder of results; give --out DIR")
         if flags["jobs"] and flags["scheduler"] is not None:
@@ -45,6 +43,10 @@ class BatchJob:
                 f"passed over, as no whole problem: {listing(idle)}; `istp check FILE` says why",
             )
         self.tasks = [Task(file, each, choices) for file in files for each in readings]
+        if flags["out"]:
+            make_folder(flags["out"])
+        suffixes = {".txt": "table", ".csv": "csv", ".jsonl": "jsonl"}
+        self.outlet = Outlet(flags["output"], flags["format"], suffixes)
         if self.outlet.path is not None and self.outlet.path.exists():
             self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))
 

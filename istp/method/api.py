@@ -1,14 +1,14 @@
 """One-call forms of what a `Pipeline` does."""
 
-from collections.abc import Iterable
-from typing import Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Unpack
 
 from istp.method.audit import audit
 from istp.method.frontier import trace
 from istp.method.pipeline import Pipeline
 from istp.model.options import Choices
 from istp.model.problem import Problem
-from istp.model.results import Audit, Frontier, Payoff, Result, Shipment, Solution
+from istp.model.results import Audit, Frontier, Payoff, Result, Solution
 
 
 def solve(problem: Problem, **choices: Unpack[Choices]) -> Solution:
@@ -35,10 +35,10 @@ def frontier(
 
 def verify(
     problem: Problem,
-    shipments: Iterable[Shipment],
+    shipments: Iterable[Sequence[Any] | Mapping[str, Any]],
     *,
     tolerance: float = 0.0,
     **choices: Unpack[Choices],
 ) -> Audit:
-    """Audit a plan, given as (source, destination, conveyance or None, amount) for each route."""
+    """Audit a plan. A shipment is (source, destination, conveyance or None, amount), or as JSON."""
     return audit(Pipeline(problem, **choices), shipments, tolerance)

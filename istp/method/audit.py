@@ -1,7 +1,7 @@
 """Judging someone's plan: what it breaks, how good it is, and whether another is better."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,14 +13,14 @@ from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
 from istp.model.parts import Indices, Plan, Routes
 from istp.model.problem import Problem, route_label
-from istp.model.results import Audit, ObjectiveValue, Rival, Shipment, Violation
+from istp.model.results import Audit, ObjectiveValue, Rival, Shipment, Totals, Violation
 from istp.model.stage import Goal, Stage
 
 # A plan must be better by this share of an objective's size to count as better.
 _BETTER = 1e-7
 
 
-def audit(pipeline: Pipeline, shipments: Iterable[Shipment], tolerance: float = 0.0) -> Audit:
+def audit(pipeline: Pipeline, shipments: Iterable[Any], tolerance: float = 0.0) -> Audit:
     if not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance must be a number of 0 or more, not {tolerance:g}")
     problem = pipeline.problem
@@ -35,17 +35,21 @@ def audit(pipeline: Pipeline, shipments: Iterable[Shipment], tolerance: float = 
     if violations or fields["status"] == "optimal":
         fields["status"] = "violated" if violations else "feasible"
     report = reports.plan_fields(routed, plan)
-    report["totals"] = reports.criterion_totals(problem, open_plan) if priced else {}
+    report["totals"] = reports.criterion_totals(problem, open_plan) if priced else Totals({})
     return Audit(**fields, **rating, **report, violations=violations)
 
 
-def _locate(problem: Problem, shipments: Iterable[Shipment]) -> tuple[Problem, Plan, Indices]:
+def _locate(problem: Problem, shipments: Iterable[Any]) -> tuple[Problem, Plan, Indices]:
     """A problem with just the plan's routes, the plan in it, and each route's place or −1."""
     positions = [{name: index for index, name in enumerate(m.names)} for m in problem.margins]
     amounts: dict[int, float] = {}
-    for *names, amount in shipments:
+    for shipment in shipments:
+        *names, amount = _fields(shipment)
         try:
-            ends = [known[name or ""] for known, name in zip(positions, names, strict=True)]
+            ends = [
+                known["" if n is None else str(n)]
+                for known, n in zip(positions, names, strict=True)
+            ]
         except (KeyError, ValueError):
             raise InputError(
                 f"the shipment {(*names, amount)} does not give a source, destination and "
@@ -64,6 +68,10 @@ def _locate(problem: Problem, shipments: Iterable[Shipment]) -> tuple[Problem, P
     )
     routed = replace(problem, routes=routes, criteria=(), route_limit=None)
     return routed, plan, np.where(open_keys[spots] == keys, spots, -1)
+
+
+def _fields(shipment: Any) -> Iterable[Any]:
+    return map(shipment.get, Shipment._fields) if isinstance(shipment, Mapping) else shipment
 
 
 def _violations(

@@ -12,7 +12,7 @@ from istp.method.runner import Runner
 from istp.model.clock import Clock
 from istp.model.parts import Criterion, Floats, Indices, Intervals, Margin, Plan, Routes
 from istp.model.problem import Problem
-from istp.model.rounding import tidy
+from istp.model.rounding import tidy, whole_ends
 from istp.model.stage import Stage
 from istp.solvers.choice import choose
 
@@ -77,7 +77,8 @@ def least_breach(problem: Problem, clock: Clock) -> Relief:
 def _usable(bounds: Intervals, integer: bool) -> Intervals:
     if not integer:
         return bounds
-    return Intervals(lower := np.ceil(bounds.lower), np.maximum(np.floor(bounds.upper), lower))
+    lower, upper = whole_ends(bounds)
+    return Intervals(lower, np.maximum(upper, lower))
 
 
 def _route_pieces(problem: Problem, limits: Intervals) -> list[_Pieces]:

@@ -13,8 +13,10 @@ def accept(problem: Problem, plan: Plan) -> Plan | None:
     """The plan without its rounding dust, if it then keeps every bound."""
     if not np.isfinite(plan.amounts).all():
         return None
-    amounts = np.round(plan.amounts) if problem.integer else plan.amounts
-    amounts = np.minimum(amounts, problem.capacity(plan.routes))
+    if problem.integer:
+        amounts = np.round(plan.amounts)
+    else:
+        amounts = np.minimum(plan.amounts, problem.capacity(plan.routes))
     # Dust is relative to the whole flow, unless that would wipe out a real but tiny shipment.
     for sparing in (False, True):
         if sparing:

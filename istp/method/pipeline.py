@@ -26,6 +26,8 @@ class Pipeline:
     def __init__(
         self, problem: Problem, *, clock: Clock | None = None, **choices: Unpack[Choices]
     ) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError("give a Problem, from istp.load(path) or istp.Problem.from_arrays(…)")
         self.options = Options(**choices)
         self.clock = clock or Clock(self.options.time_limit)
         self.stated = replace(

@@ -8,7 +8,7 @@ import numpy as np
 from istp.method.bounds import Bounds
 from istp.model.parts import Criterion, Floats, Margin, Plan
 from istp.model.problem import Problem
-from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary
+from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary, Totals
 from istp.model.rounding import tidy, tidy_number, tidy_sum
 from istp.model.stage import Objective
 
@@ -57,8 +57,8 @@ def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> d
     return {"totals": costs, "shipments": shipments(problem, plan), "conveyance": (), **margins}
 
 
-def criterion_totals(problem: Problem, plan: Plan) -> dict[str, tuple[float, float]]:
-    return {criterion.name: _total(criterion, plan) for criterion in problem.criteria}
+def criterion_totals(problem: Problem, plan: Plan) -> Totals:
+    return Totals({criterion.name: _total(criterion, plan) for criterion in problem.criteria})
 
 
 def row_totals(problem: Problem, plan: Plan) -> Floats:

@@ -1,7 +1,7 @@
 """What istp answers, as frozen values whose `to_dict()` is the JSON that it prints."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -21,6 +21,28 @@ def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+class Totals(Mapping[str, tuple[float, float]]):
+    """Each criterion's interval. Unlike a dict, it is read-only and hashable."""
+
+    def __init__(self, intervals: Mapping[str, tuple[float, float]]) -> None:
+        self._intervals = dict(intervals)
+
+    def __getitem__(self, name: str) -> tuple[float, float]:
+        return self._intervals[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._intervals)
+
+    def __len__(self) -> int:
+        return len(self._intervals)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._intervals.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._intervals)
 
 
 class Summary(NamedTuple):
@@ -100,9 +122,9 @@ class Result(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class PlanReport(Record):
-    """A plan in the user's names. `totals` holds each criterion's interval."""
+    """A plan in the user's names."""
 
-    totals: Mapping[str, tuple[float, float]]
+    totals: Totals
     shipments: tuple[Shipment, ...]
     supply: tuple[MarginTotal, ...]
     demand: tuple[MarginTotal, ...]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from istp.model.parts import Floats
+from istp.model.parts import Floats, Intervals
 
 DUST = 1e-14
 
@@ -32,3 +32,8 @@ def tidy_number(value: float, size: float) -> float:
         return value + 0.0
     short = round(value, 10 - math.floor(math.log10(size)))
     return (short if abs(value - short) <= DUST * size else value) + 0.0
+
+
+def whole_ends(bounds: Intervals) -> Intervals:
+    """The whole numbers at or inside each end, where 6.999999999999999 counts as 7."""
+    return Intervals(np.ceil(bounds.lower - 1e-9) + 0.0, np.floor(bounds.upper + 1e-9))

@@ -11,6 +11,7 @@ from istp.model.clock import Clock
 from istp.model.parts import Floats, Indices, Intervals, Margin
 from istp.model.problem import Problem
 from istp.model.results import POSITION_NAMES
+from istp.model.rounding import whole_ends
 from istp.model.stage import Objective, Stage, blended
 from istp.solvers.pulp_versions import add_constraint, expression
 from istp.solvers.scaling import Units
@@ -57,16 +58,18 @@ class PulpModel:
 
     def _add_amounts(self) -> list[Any]:
         kind = pulp.LpInteger if self.problem.integer else pulp.LpContinuous
-        floors, limits = self._scaled(self.problem.limits(self.routes))
+        bounds = self.problem.limits(self.routes)
+        if self.problem.integer:
+            # Fractional bounds on a whole variable mislead HiGHS, and GLPK refuses them.
+            whole = whole_ends(bounds)
+            bounds = Intervals(*np.where(whole.lower <= whole.upper, whole, bounds))
+        floors, limits = self._scaled(bounds)
         variables: list[Any] = []
         names: set[str] = set()
         for route, floor, limit in zip(self.routes.tolist(), floors, limits, strict=True):
             if len(variables) % 10_000 == 0:
                 self.clock.tick(f"{self.stage.name}: building the model")
             upper = None if math.isinf(limit) else limit
-            if self.problem.integer and math.ceil(floor) <= limit:
-                # Fractional bounds on a whole variable mislead HiGHS, and GLPK refuses them.
-                floor, upper = math.ceil(floor), upper and math.floor(upper)
             name = f"x_{self.route_name(route)}"
             while name in names:  # the elastic problem has parallel routes
                 name += "_"

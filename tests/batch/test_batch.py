@@ -203,3 +203,10 @@ def test_neither_a_broken_problems_table_nor_a_result_saved_by_hand_is_replaced(
     cli("batch", "p.yaml", "--out", "f")
     assert Path("f/r.csv").read_text() == "mine"
     assert json.loads(Path("f/p.json").read_text())["totals"]["cost"] == [14, 14]
+
+
+def test_runs_from_different_folders_do_not_collide(cli, write, monkeypatch, tmp_path):
+    for folder in "ab":
+        monkeypatch.chdir(tmp_path / Path(write(priced(1), f"{folder}/p.yaml")).parent)
+        assert cli("batch", ".", "--out", "../out", "-o", "../out/all.csv").code == 0
+    assert sorted(os.listdir("../out")) == ["all.csv", "b-p.json", "p.json"]

@@ -1,4 +1,5 @@
 import json
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -155,3 +156,16 @@ def test_bad_plans(verify, plan, words):
 def test_bad_plans_from_python(shipments, tolerance):
     with pytest.raises(istp.InputError):
         istp.verify(istp.load(PAPER), shipments, tolerance=tolerance)
+
+
+def test_results_are_frozen_values_that_verify_takes_in_either_form():
+    problem = istp.load(PAPER)
+    solution = istp.solve(problem)
+    assert len({solution, pickle.loads(pickle.dumps(solution))}) == 1
+    assert istp.verify(problem, solution.to_dict()["shipments"]) == istp.verify(
+        problem, solution.shipments
+    )
+    with pytest.raises(TypeError):
+        solution.totals["cost"] = 0
+    with pytest.raises(TypeError, match=r"istp\.load"):
+        istp.solve(PAPER)

@@ -105,3 +105,8 @@ def test_a_fixed_cost_that_a_least_amount_forces():
 def test_an_unbounded_problem_with_a_fixed_cost(cli, write, command):
     run = cli(command, write("supply: [any]\ndemand: [{min: 1}]\ncost: [[-5]]\nfixed_cost: [[3]]"))
     assert (run.code, "nothing limits the route S1 to D1" in run.err) == (3, True)
+
+
+def test_a_limit_that_is_whole_but_for_dust():
+    problem = istp.Problem.from_arrays([7], [7], [[1]], route_limit=[[6.999999999999999]])
+    assert istp.solve(problem, integer=True).shipments[0].amount == 7

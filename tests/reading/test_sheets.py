@@ -196,7 +196,7 @@ def test_conveyances_in_a_matrix(table):
         ("from,to,Offer,Min,Max\nA,X,40,5,20\n", "is taken as cost, and not 'Offer'"),
         ("from,to,cost,Capacity (t)\nA,X,40,5\n", "name this file as route_limit too"),
         (HEAD + "A,X,4\nOld quotes\nB,X,1\n", "t.csv:3: 'Old quotes' is taken as a remark"),
-        (",X,Y\nA,1,2\nB,1,2\nTotal Gas,3,4\n", "'Total Gas' is taken as a total"),
+        (",X,Y\nA,1,2\nB,1,2\nTotal Gas,3,4\n", "'Total Gas' is no declared name"),
         (",X,Y,km\nA,1,2,3\nB,1,2,3\n", "'km' is no destination"),
         ("source,destination,mode,cost\nA,X,road,1\n", "the problem lists no conveyances"),
     ],
@@ -232,9 +232,25 @@ def test_margins(margin, text, ends):
     assert read(margin(text))["supply"] == [("A", *ends)]
 
 
-def test_a_place_called_total_is_kept_unless_it_is_the_sum(margin):
-    for amount, names in ((9, 3), (3, 2)):
-        assert len(read(margin(f"name,value\nA,1\nB,2\nTotal Gas,{amount}\n"))["supply"]) == names
+@pytest.mark.parametrize(
+    ("row", "kept"),
+    [
+        *(("Total Gas,3", True), ("Total (t),9", True)),
+        *(("Total (t),3", False), ("Total supply,9", False), ("West total,", False)),
+    ],
+)
+def test_a_total_is_told_from_a_place(margin, row, kept):
+    assert len(read(margin(f"name,value\nA,1\nB,2\n{row}\n"))["supply"]) == 2 + kept
+
+
+def test_a_long_name_with_open_ends_is_no_footnote(margin):
+    found = read(margin("name,min,max\nA,1,2\nPort of New York City,,\n"))
+    assert found["supply"][1] == ("Port of New York City", 0, INF)
+
+
+def test_numbers_as_names_in_the_last_column(table):
+    path = table("supply,source\n10,101\n", "supply: t.csv\ndemand: [1]\ncost: [[1]]")
+    assert read(path)["supply"] == [("101", 10, 10)]
 
 
 @pytest.mark.parametrize(
@@ -259,6 +275,8 @@ def test_faults_in_margins(margin, text, words):
         "Plan\nid;From;X;Y;Supply min;Supply max;Note\n1;A;4;-;2;5;ok\n"
         ";Total demand;1;2;;;\n\nBy us\n",
         ",X,Y,Supply (L/min),Row total\nA,4,M,2-5,4\nDemand,1,2,,3\n",
+        "Source,Destination,,Supply\n,X,Y,\nA,4,M,2-5\nDemand,1,2,\n",
+        ",To,,Supply\nFrom,X,Y,\nA,4,M,2-5\nDemand,1,2,\n",
         "Supply,X,Y,\n2-5,4,,A\n,1,2,Demand\n",
         "Depo,X,Y,Arz\nA,4,x,2..5\nToplam,4,,\nTalep alt,1,2,\nTalep üst,1,2,\n",
     ],

@@ -85,4 +85,14 @@ def _words(text: str) -> list[str]:
 
 def is_plain_total(text: str) -> bool:
     """Whether a name can only be a total, unlike `Total (Izmir)` and `Total Energies`."""
-    return (found := heading(text)).meaning == "total" and not found.unit
+    found = heading(text)
+    meanings = {_MEANINGS.get(word, word) for word in found.words.split()}
+    of_amounts = "total" in meanings and meanings <= {
+        "total",
+        "supply",
+        "demand",
+        "amount",
+        "capacity",
+        "cost",
+    }
+    return (found.meaning == "total" or of_amounts) and not found.unit

@@ -40,7 +40,7 @@ def read_margin(kind: str, reference: Reference, shelf: Shelf) -> Margin:
         text, texts = trim(row.at(name)), [row.at(column) for column in values.columns]
         place = sheet.place(row.line, values.present[0] if sheet.title else None)
         label = text or row.cells[row.filled[0]]
-        if builder.amounts and rows.is_sum(label, texts, cells, builder):
+        if builder.amounts and rows.is_sum(label, texts, cells, builder, place):
             shelf.context.faults.warn(place, f"{quoted(label)} is taken as a row of sums")
             continue
         if heading(text).meaning in {"supply", "demand"} - {kind} and len(header.numeric) > 1:
@@ -73,7 +73,8 @@ def _header(sheet: Sheet, kind: str, reference: Reference) -> Header:
         above.append(header)
     if not above:
         raise sheet.place(sheet.head[0].line).error(
-            f"{kind} needs a header above its rows, such as name,min,max or name,amount"
+            f"{kind} needs a header above its rows, such as name,min,max or name,amount; "
+            "if a heading is a number, name it with {file: …, value: …}"
         )
     return above[-1]
 
@@ -89,7 +90,7 @@ def _columns(
         skip = [*(given.present if given else ()), *header.numeric]
         name = header.meaning(("name", role), "name")
         name = header.meaning((kind,), "name", skip) if name is None else name
-    if name is None or (name in header.numeric and name == max(header.headings)):
+    if name is None:
         sample = header.sheet.sample(header.row)
         used = sorted({column for row in sample for column in row.filled})
         worded = [c for c in used if not any(is_value(row.at(c)) for row in sample)]
@@ -128,6 +129,7 @@ def _is_footnote(row: Row, name: int, values: Sequence[int], apart: bool) -> boo
     if any(is_value(row.at(column)) for column in values):
         return False
     text = trim(row.cells[row.filled[0]])
-    wordy = text.startswith(("#", "*")) or ": " in text or len(text.split()) > 4
+    sentence = len(text.split()) > 4 and (text.endswith(".") or len(row.cells) <= max(values))
+    wordy = sentence or text.startswith(("#", "*")) or ": " in text
     alone = len(row.filled) == 1 and (apart or row.filled != [name])
     return alone or (wordy and not any(row.at(column).strip() for column in values))

@@ -110,7 +110,9 @@ class Matrix:
     def _note_total(self, name: str, place: Place) -> None:
         """Such a name could also be a misspelt place."""
         if is_total(name) and not is_plain_total(name) and not re.search("(?i)supply|demand", name):
-            self.faults.warn(place, f"{quoted(trim(name))} is taken as a total, and not read")
+            self.faults.warn(
+                place, f"{quoted(trim(name))} is no declared name, so it is taken as a total"
+            )
 
     def _labels(self, reference: Reference, source: int | None) -> list[int]:
         """The columns of sources and conveyances: by their heading, or else by their contents."""

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from istp.model.parts import Mask
-from istp.reading.faults import Faults, quoted
+from istp.reading.faults import Faults, Place, quoted
 from istp.reading.margins import MarginBuilder
 from istp.reading.names import fold, trim
 from istp.reading.numbers import is_value
 from istp.reading.sheets.cells import CellReader
 from istp.reading.sheets.header import Header
-from istp.reading.sheets.headings import is_plain_total, is_total
+from istp.reading.sheets.headings import heading, is_plain_total, is_total
 from istp.reading.sheets.sheet import Block, Row, Sheet
 
 
@@ -34,15 +34,18 @@ def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collecti
     return any(map(is_plain_total if known else is_total, labels)) or repeats_header(row, header)
 
 
-def is_sum(name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder) -> bool:
+def is_sum(
+    name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder, place: Place
+) -> bool:
     """Whether an entry of a margin is its total. A place may have Total in its name."""
-    if not is_total(name):
+    if not is_total(name) or is_plain_total(name) or not "".join(texts).strip():
+        return is_total(name)
+    if not builder.sums_to(partial(cells.one, texts)):
         return False
-    return (
-        is_plain_total(name)
-        or not "".join(texts).strip()
-        or builder.sums_to(partial(cells.one, texts))
-    )
+    if heading(name).meaning != "total":
+        message = f"{quoted(name)} is read as a name; if it is a sum, call it Total"
+        builder.context.faults.warn(place, message)
+    return heading(name).meaning == "total"
 
 
 def check_fit(block: Block, data: Mask, header: Header, last: int, faults: Faults) -> None:

@@ -82,7 +82,7 @@ class Sheet(ABC):
         """The first rows that are not blank. A header over two rows becomes one."""
         head = list(islice((row for row in self.rows() if "".join(row.cells).strip()), _HEAD))
         for index, (upper, lower) in enumerate(pairwise(head)):
-            if joined := _joined(upper, lower):
+            if joined := _with_ends(upper, lower) or _with_destinations(upper, lower):
                 return [*head[:index], joined, *head[index + 2 :]]
         return head
 
@@ -90,7 +90,7 @@ class Sheet(ABC):
         return [row for row in self.head if row.line > header.line]
 
 
-def _joined(upper: Row, lower: Row) -> Row | None:
+def _with_ends(upper: Row, lower: Row) -> Row | None:
     """`Rate` over `Low` and `High` is `Rate Low` and `Rate High`."""
     own = [column for column in lower.filled if lower.cells[column] != upper.at(column)]
     if len(own) < 2 or not upper.at(own[0]).strip() or len(upper.filled) < 2:
@@ -103,6 +103,23 @@ def _joined(upper: Row, lower: Row) -> Row | None:
         group = cells[column] or group
         cells[column] = f"{group} {lower.cells[column]}"
     return Row(lower.line, cells)
+
+
+def _with_destinations(upper: Row, lower: Row) -> Row | None:
+    """`Destination` spread over the destinations' names, as textbooks print it."""
+    both = [
+        column
+        for column in upper.filled
+        if lower.at(column).strip() not in ("", upper.cells[column])
+    ]
+    if len(both) != 1 or heading(upper.cells[both[0]]).meaning != "destination":
+        return None
+    if upper.at(both[0] + 1).strip() or not lower.at(both[0] + 1).strip():
+        return None
+    pairs = zip_longest(upper.cells, lower.cells, fillvalue="")
+    return Row(
+        lower.line, [below if below.strip() else " ".join(above.split()) for above, below in pairs]
+    )
 
 
 def blocks_of(rows: Iterable[Row], width: int) -> Iterator[Block]:

@@ -54,12 +54,10 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, shelf: Shelf)
         at = next(column for column in supply if column is not None)
         for row in sheet.rows(header.row.line):
             name, texts = trim(row.at(source)), [row.at(column) for column in supply]
-            if not (
-                row in demand
-                or _is_remark(row, tableau)
-                or rows.is_sum(name, texts, cells, builder)
-            ):
-                builder.add(name, sheet.place(row.line, at), partial(cells.one, texts))
+            if row in demand or _is_remark(row, tableau):
+                continue
+            if not rows.is_sum(name, texts, cells, builder, place := sheet.place(row.line, at)):
+                builder.add(name, place, partial(cells.one, texts))
         return builder.finish(sheet.place())
     edges = sorted([source, next(column for column in supply if column is not None)])
     for column in numeric:
@@ -67,8 +65,8 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, shelf: Shelf)
         # Outside the sources and the supplies, a column without a demand is no destination.
         filled = column in header.numeric or "".join(texts).strip()
         wanted = filled if edges[0] < column < edges[1] else any(map(is_value, texts))
-        if wanted and column not in supply and not rows.is_sum(name, texts, cells, builder):
-            place = sheet.place(max(row.line for row in demand), column)
+        place = sheet.place(max(row.line for row in demand), column)
+        if wanted and column not in supply and not rows.is_sum(name, texts, cells, builder, place):
             hint = "" if "".join(texts).strip() else " (delete the column if it is no destination)"
             builder.add(name, place, partial(cells.one, texts), hint)
     return builder.finish(sheet.place())
