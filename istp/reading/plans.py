@@ -22,8 +22,8 @@ from istp.reading.sheets.shelf import Shelf
 from istp.reading.tables import Grid, Slot, Table, TableBuilder
 from istp.reading.values import Meaning
 
-# Read like a cost, so that a negative amount is the audit's to report and `-` means none.
-_AMOUNT = Slot("amount", Meaning.UNIT)
+# Read like a fixed cost, so that a negative amount is the audit's to report and `-` means none.
+_AMOUNT = Slot("amount", Meaning.FIXED)
 
 
 def load_plan(
@@ -47,9 +47,9 @@ def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, 
             layouts.read_table(_AMOUNT, grid, Reference(path, place), Shelf(context))
         )
     context.faults.add_each(
-        np.flatnonzero(table.lower != table.upper),
+        np.flatnonzero((table.lower != table.upper) | np.isinf(table.upper)),
         table.where,
-        lambda index: f"the amount {table.shown(index)} is an interval; a plan gives one number",
+        lambda index: f"the amount {table.shown(index)} is not one finite number; write one",
     )
     context.faults.check()
     names = (

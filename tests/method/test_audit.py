@@ -130,7 +130,8 @@ def as_json(**shipment):
     [
         ("A,Q,1", "plan.txt:2: unknown destination 'Q'"),
         ("A,X,1\nA,X,2", "is repeated"),
-        ("A,X,1-2", "is an interval"),
+        ("A,X,1-2", "not one finite number"),
+        ("A,X,inf", "not one finite number"),
         ("{", "not valid JSON"),
         ('{"format": 2}', "upgrade istp"),
         ('{"status": "infeasible"}', "no list of shipments"),
