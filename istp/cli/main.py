@@ -1,5 +1,6 @@
 """The `istp` program: its commands, and how each kind of failure ends."""
 
+import gc
 import os
 import sys
 import threading
@@ -44,7 +45,10 @@ def istp() -> None:
 
 
 def main() -> NoReturn:
+    # Collecting garbage among the imports, and once more on the way out, is a fifth of a short run.
+    gc.set_threshold(100_000)
     code = run(sys.argv[1:])
+    gc.freeze()
     if any(thread.name == background.THREAD for thread in threading.enumerate()):
         # Native code is still at work, and a normal exit would tear the process down under it.
         os._exit(code)

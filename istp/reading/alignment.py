@@ -65,7 +65,8 @@ def warn_of_stand_in(slot: Slot, table: Table, grid: Grid, faults: Faults) -> No
     # If a sample with both extremes has no jump, the whole has none, and needs no sorting.
     extremes = [sizes.min(initial=np.inf, where=sizes > 0), sizes.max()]
     for chosen in (np.append(sizes[::997], extremes), sizes):
-        levels = np.unique(chosen[chosen > 0])
+        levels = np.sort(chosen[chosen > 0])
+        levels = levels[np.diff(levels, prepend=0) > 0]  # np.unique would import numpy.ma
         jumps = np.flatnonzero((levels[1:] >= _STAND_IN * levels[:-1]) & (levels[1:] >= 999))
         if not jumps.size:
             return
