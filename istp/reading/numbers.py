@@ -137,6 +137,8 @@ class NumberStyle:
         if len(marks) == 2 and values[POINT] == values[COMMA]:
             return values[POINT]
         mark, reason = self._decision
+        if mark is None and len(marks) == 1:  # from inside braces, where no evidence is sought
+            return values[marks[0]]
         if mark is None:
             raise AmbiguousError(
                 f"{quoted(text)} could be {values[POINT]:g} or {values[COMMA]:g}, and no other "
