@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import istp
+from istp.solvers import highs
 from tests import reference
 from tests.cases import INF, outcome, problem_of, seeds, tiny_case
 
@@ -110,3 +111,13 @@ def test_an_unbounded_problem_with_a_fixed_cost(cli, write, command):
 def test_a_limit_that_is_whole_but_for_dust():
     problem = istp.Problem.from_arrays([7], [7], [[1]], route_limit=[[6.999999999999999]])
     assert istp.solve(problem, integer=True).shipments[0].amount == 7
+
+
+def test_goods_that_slip_through_an_unpaid_route_are_branched_on(monkeypatch):
+    # So coarse a tolerance lets a switch of 1e-4 pass for 0, as 1e-9 does at larger amounts.
+    monkeypatch.setitem(highs.OPTIONS, "mip_feasibility_tolerance", 1e-3)
+    supply, fixed = [[0, 9999], [0, INF], [0, INF]], [[0], [50], [40]]
+    solution = istp.solve(
+        istp.Problem.from_arrays(supply, [10000], [[0], [1], [20]], fixed_cost=fixed)
+    )
+    assert (solution.totals["cost"], solution.gap) == ((51, 51), 0)

@@ -6,6 +6,7 @@ from pytest import approx
 
 import istp
 from istp.model.stage import Outcome
+from istp.output import formats
 from tests.cases import PAPER
 
 STAGES = ["best-Z1", "best-Z2", "worst-Z1", "worst-Z2", "compromise"]
@@ -92,3 +93,10 @@ def test_no_stage_is_solved_twice():
     pipeline.solve()
     pipeline.solve()
     assert sorted(name for name, _ in pipeline.clock.timings) == sorted(STAGES)
+
+
+def test_a_time_out_shows_in_the_table():
+    solution = tampered("worst-Z2", lambda *_: Outcome("time_limit")).solve()
+    text = formats.render(solution, "table").decode()
+    assert all(part in text for part in ("Stopped at the time limit", "Z2 (not proven)"))
+    assert "Proven optimal" not in text

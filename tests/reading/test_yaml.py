@@ -160,3 +160,14 @@ def test_a_missing_file_suggests_its_neighbour(write):
     assert "did you mean 'spring.yaml'" in faults("sprig.yaml")[0]
     assert "is a folder" in faults(".")[0]
     assert "check the path" in faults("no/such.yaml")[0]
+
+
+@pytest.mark.parametrize(
+    ("costs", "warned"),
+    [("12, 999999, 40", True), ("12, 999, 40", False), ("0.001, 2000, 3000, 4000, 5000", False)],
+)
+def test_a_stand_in_for_a_closed_route_gets_a_warning(write, costs, warned):
+    demand = [1] * len(costs.split())
+    warnings = istp.load(write(f"supply: [any]\ndemand: {demand}\ncost: [[{costs}]]")).warnings
+    expected = "p.yaml:3: cost 999999 of S1 to D2 looks like a stand-in"
+    assert [warning[: len(expected)] for warning in warnings] == [expected] * warned
