@@ -3,12 +3,11 @@
 import logging
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
-from functools import partial
 from typing import Any
 
-from istp.batch.processes import Arguments, Value
+from istp.batch.relay import Relay
 from istp.model.errors import InputError
 
 _CONNECT_SECONDS = 4
@@ -48,28 +47,18 @@ def connected(address: str) -> Iterator[tuple[Executor, int]]:
             yield executor, width
 
 
-class _Cluster(ThreadPoolExecutor):
+class _Cluster(Relay):
     """A thread waits on each task. Dask's own executor waits for ever if the scheduler dies."""
 
     def __init__(self, client: Any, threads: int) -> None:
         super().__init__(threads)
         self._client, self._closed = client, False
 
-    def submit(
-        self,
-        function: Callable[Arguments, Value],
-        /,
-        *args: Arguments.args,
-        **kwargs: Arguments.kwargs,
-    ) -> Future[Value]:
-        # As one object, the arguments are not searched for Dask's own keys and collections.
-        return super().submit(self._call, partial(function, *args, **kwargs))
-
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         self._closed = True
         super().shutdown(wait, cancel_futures=cancel_futures)
 
-    def _call(self, call: Callable[[], Value]) -> Any:
+    def _hand_over(self, call: Callable[[], Any]) -> Any:
         remote = None
         while self._client.status == "running" and not self._closed:
             remote = remote or self._client.submit(call, key=f"istp-{uuid.uuid4()}")

@@ -10,32 +10,21 @@ import os
 import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
-Arguments = ParamSpec("Arguments")
-Value = TypeVar("Value")
+from istp.batch.relay import Relay
 
 
-class Processes(ThreadPoolExecutor):
+class Processes(Relay):
     """Leaving its `with` block ends the workers at once, whatever they are doing."""
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
         self._workers: dict[int, tuple[BaseProcess, Connection]] = {}
         self._starting, self._closed = threading.Lock(), False
-
-    def submit(
-        self,
-        function: Callable[Arguments, Value],
-        /,
-        *args: Arguments.args,
-        **kwargs: Arguments.kwargs,
-    ) -> Future[Value]:
-        return super().submit(self._call, (function, args, kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
         with self._starting:
@@ -45,7 +34,7 @@ class Processes(ThreadPoolExecutor):
                 process.kill()
         super().shutdown(wait)
 
-    def _call(self, call: object) -> Any:
+    def _hand_over(self, call: Callable[[], Any]) -> Any:
         process, pipe = self._worker()
         try:
             pipe.send(call)
@@ -87,7 +76,7 @@ def _serve(pipe: Connection) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
     try:
         while True:
-            function, args, kwargs = pipe.recv()
-            pipe.send(function(*args, **kwargs))
+            call = pipe.recv()
+            pipe.send(call())
     except (EOFError, ConnectionError):
         return

@@ -47,8 +47,7 @@ class BatchJob:
             make_folder(flags["out"])
         suffixes = {".txt": "table", ".csv": "csv", ".jsonl": "jsonl"}
         self.outlet = Outlet(flags["output"], flags["format"], suffixes)
-        if self.outlet.path is not None and self.outlet.path.exists():
-            self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))
+        self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))
 
     def run(self) -> int:
         results = self._results()

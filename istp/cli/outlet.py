@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from istp.cli import streams
-from istp.model.errors import Fault, InputError
 from istp.model.wording import listing
 from istp.output import writing
 
@@ -25,15 +24,21 @@ class Outlet:
             return
         implied = suffixes.get(self.path.suffix.lower())
         if self.path.is_dir() or not self.path.parent.is_dir():
-            raise self._error(
-                "it is a folder" if self.path.is_dir() else "its folder does not exist"
+            raise writing.unwritable(
+                self.path, "it is a folder" if self.path.is_dir() else "its folder does not exist"
             )
         if not implied and self.path.suffix.lower() in _NOT_PLAIN:
-            raise self._error(f"this command writes only {listing([*suffixes], 20, 'or')}")
+            raise writing.unwritable(
+                self.path, f"this command writes only {listing([*suffixes], 20, 'or')}"
+            )
         if not (form or implied):
-            raise self._error(f"end its name in {listing([*suffixes], 20, 'or')}, or give --format")
+            raise writing.unwritable(
+                self.path, f"end its name in {listing([*suffixes], 20, 'or')}, or give --format"
+            )
         if form and implied not in (form, None, "table"):
-            raise self._error(f"its name says {implied}, but --format says {form}; drop one")
+            raise writing.unwritable(
+                self.path, f"its name says {implied}, but --format says {form}; drop one"
+            )
         self.form = form or implied or self.form
 
     def spare(self, inputs: Iterable[str]) -> None:
@@ -43,7 +48,9 @@ class Outlet:
                 with suppress(OSError, ValueError):
                     stat = os.fstat(sys.stdin.fileno()) if name == "-" else os.stat(name)
                     if os.path.samestat(stat, self.path.stat()):
-                        raise self._error("it is an input of this run; choose another name")
+                        raise writing.unwritable(
+                            self.path, "it is an input of this run; choose another name"
+                        )
 
     def send(self, pieces: Iterable[bytes]) -> None:
         """Standard output gets each piece as it comes, until nobody listens."""
@@ -53,6 +60,3 @@ class Outlet:
         for piece in pieces:
             if not streams.out(piece):
                 return
-
-    def _error(self, cause: str) -> InputError:
-        return InputError([Fault(f"cannot write this file: {cause}", str(self.path))])

@@ -12,7 +12,7 @@ from istp.method.pipeline import Pipeline
 from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
 from istp.model.parts import Indices, Plan, Routes
-from istp.model.problem import Problem, route_label
+from istp.model.problem import Problem
 from istp.model.results import Audit, ObjectiveValue, Rival, Shipment, Totals, Violation
 from istp.model.stage import Goal, Stage
 
@@ -25,8 +25,8 @@ def audit(pipeline: Pipeline, shipments: Iterable[Any], tolerance: float = 0.0) 
         raise InputError(f"the tolerance must be a number of 0 or more, not {tolerance:g}")
     problem = pipeline.problem
     routed, plan, spots = _locate(problem, shipments)
-    violations = tuple(_violations(problem, routed, plan, spots, tolerance))
     open_plan = Plan(spots[spots >= 0], plan.amounts[spots >= 0])
+    violations = tuple(_violations(problem, open_plan, routed, plan, spots, tolerance))
     # A closed route has no cost, so a plan that really uses one has no value.
     priced = not (np.abs(plan.amounts[spots < 0]) > tolerance).any()
     rating = _rating(pipeline, pipeline.runner.evaluate(open_plan) if priced else None, tolerance)
@@ -75,7 +75,7 @@ def _fields(shipment: Any) -> Iterable[Any]:
 
 
 def _violations(
-    problem: Problem, routed: Problem, plan: Plan, spots: Indices, tolerance: float
+    problem: Problem, open_plan: Plan, routed: Problem, plan: Plan, spots: Indices, tolerance: float
 ) -> Iterator[Violation]:
     totals = reports.row_totals(routed, plan).tolist()
     for row in feasibility.broken_rows(routed, plan, tolerance).tolist():
@@ -87,19 +87,16 @@ def _violations(
             float(problem.row_lower[row]),
             float(problem.row_upper[row]),
         )
-    open_plan = Plan(spots[spots >= 0], plan.amounts[spots >= 0])
     carried = dict(zip(open_plan.routes.tolist(), open_plan.amounts.tolist(), strict=True))
     broken = feasibility.broken_routes(problem, open_plan, tolerance)
     limits = problem.limits(broken)
     for route, floor, limit in zip(broken.tolist(), *(end.tolist() for end in limits), strict=True):
-        yield Violation(
-            "route", route_label(*problem.route_names(route)), carried.get(route, 0.0), floor, limit
-        )
+        yield Violation("route", problem.label(route), carried.get(route, 0.0), floor, limit)
     for route, amount in enumerate(plan.amounts.tolist()):
         if spots[route] < 0 and abs(amount) > tolerance:
-            yield Violation("route", route_label(*routed.route_names(route)), amount, 0.0, 0.0)
+            yield Violation("route", routed.label(route), amount, 0.0, 0.0)
         if problem.integer and abs(amount - round(amount)) > tolerance + feasibility.TOLERANCE:
-            label = route_label(*routed.route_names(route))
+            label = routed.label(route)
             yield Violation("integer", label, amount, math.floor(amount), math.ceil(amount))
 
 
@@ -125,7 +122,7 @@ def _rating(pipeline: Pipeline, own: Solved | None, tolerance: float) -> dict[st
             o._replace(value=v, membership=None) for o, v in zip(rated, values, strict=True)
         )
     else:
-        fields["membership"] = min(o.membership or 0.0 for o in rated)
+        fields["membership"] = reports.level(rated)
     fields |= {"objectives": rated, "compromise": _rival(pipeline, compromise)}
     if own and (better := _dominating(pipeline, own, tolerance)):
         fields |= {"dominated": True, "better": _rival(pipeline, better)}
@@ -135,7 +132,7 @@ def _rating(pipeline: Pipeline, own: Solved | None, tolerance: float) -> dict[st
 
 
 def _rival(pipeline: Pipeline, solved: Solved) -> Rival:
-    level = min(o.membership or 0.0 for o in pipeline.rate(solved.values))
+    level = reports.level(pipeline.rate(solved.values))
     return Rival(
         pipeline.reported(solved.values), level, reports.shipments(pipeline.problem, solved.plan)
     )

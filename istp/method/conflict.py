@@ -28,20 +28,21 @@ class Ends:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rows = problem, len(problem.row_lower)
         self.half = self.rows + problem.size
+        self._starts = (0, self.rows, self.half, self.half + self.rows)
 
     def of(
         self, lower_rows: Indices, floors: Indices, upper_rows: Indices, limits: Indices
     ) -> Indices:
-        starts = (0, self.rows, self.half, self.half + self.rows)
         groups = (lower_rows, floors, upper_rows, limits)
-        return np.concatenate([group + start for group, start in zip(groups, starts, strict=True)])
+        return np.concatenate(
+            [group + start for group, start in zip(groups, self._starts, strict=True)]
+        )
 
     def split(self, ends: Indices) -> tuple[Indices, Indices, Indices, Indices]:
         """The reverse of `of`."""
-        starts = (0, self.rows, self.half, self.half + self.rows)
-        groups = np.split(ends, np.searchsorted(ends, starts[1:]))
+        groups = np.split(ends, np.searchsorted(ends, self._starts[1:]))
         lower_rows, floors, upper_rows, limits = (
-            g - s for g, s in zip(groups, starts, strict=True)
+            g - s for g, s in zip(groups, self._starts, strict=True)
         )
         return lower_rows, floors, upper_rows, limits
 
@@ -68,9 +69,8 @@ def smallest(ends: Ends, conflict: Indices, clock: Clock) -> Indices:
         while (start := int(np.searchsorted(conflict, last, "right"))) < len(conflict):
             last = int(conflict[start : start + run][-1])
             rest = np.delete(conflict, slice(start, start + run))
-            if (
-                not rest.size or rest[0] >= ends.half
-            ):  # without a lower end, shipping nothing will do
+            # Without a lower end, shipping nothing will do.
+            if not rest.size or rest[0] >= ends.half:
                 continue
             problem, routes = _alone(ends, rest)
             if (spent := spent + problem.size + 20 * ends.rows + _OVERHEAD) > _BUDGET:

@@ -66,7 +66,7 @@ def _row(problem: Problem, row: int) -> tuple[str, str]:
 
 
 def _route_ends(problem: Problem, routes: Indices, end: str, values: Floats) -> list[End]:
-    labels = (route_label(*problem.route_names(route)) for route in routes)
+    labels = (problem.label(route) for route in routes)
     return [End("route", label, end, v) for label, v in zip(labels, values.tolist(), strict=True)]
 
 

@@ -22,7 +22,7 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
     bounds = {
         f"{end}-{name}": (q, end) for q, name in enumerate(names) for end in ("best", "worst")
     }
-    ties = {f"best-{names[q]}-then-{names[p]}": q for q, p in permutations(range(len(names)), 2)}
+    ties = [f"best-{first}-then-{second}" for first, second in permutations(names, 2)]
     known = {name.lower(): name for name in (*bounds, "compromise", *ties, "pareto")}
     if (name := known.get(given.lower())) is None:
         raise InputError(f"unknown stage '{given}'; {suggestion(given, known.values())}")
@@ -39,10 +39,9 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
         if not others:
             return pipeline.bound_stage(q, "best")
         pipeline.payoff()
-        name = (
-            f"best-{names[max(others, key=lambda p: pipeline.anchor(p).values[q])]}-then-{names[q]}"
-        )
-    if name in ties:
+        other = max(others, key=lambda p: pipeline.anchor(p).values[q])
+        name = f"best-{names[other]}-then-{names[q]}"
+    elif name in ties:
         pipeline.payoff()
     else:
         pipeline.compromise()

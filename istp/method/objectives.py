@@ -6,7 +6,7 @@ import numpy as np
 
 from istp.model.errors import InputError
 from istp.model.parts import Criterion, Floats, Intervals
-from istp.model.problem import Problem, route_label
+from istp.model.problem import Problem
 from istp.model.stage import Objective
 
 # Each takes the optimistic and the pessimistic end of a quantity to be minimised.
@@ -50,7 +50,7 @@ def _refuse_rewards(problem: Problem, objective: Objective) -> None:
     if rewarded.size:
         sign = "negative" if objective.sense == "max" else "positive"
         raise InputError(
-            f"the fixed {objective.criterion} of {route_label(*problem.route_names(rewarded[0]))} "
+            f"the fixed {objective.criterion} of {problem.label(rewarded[0])} "
             "rewards using the route, which an ever smaller amount would earn, so no plan is best; "
             f"write a charge as a {sign} number, or use --integer"
         )

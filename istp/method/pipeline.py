@@ -51,7 +51,7 @@ class Pipeline:
         return Solution(
             **self.result_fields(solved),
             **reports.plan_fields(self.problem, solved.plan, prices),
-            membership=min(objective.membership or 0.0 for objective in rated),
+            membership=reports.level(rated),
             objectives=rated,
             gap=self.runner.gap,
         )

@@ -1,6 +1,7 @@
 """Putting plans and objectives into the user's names and senses."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,11 @@ def objective_value(
         return report
     membership = bounds.membership(value) if math.isfinite(bounds.worst) else 1.0
     return report._replace(value=objective.reported(value), membership=membership)
+
+
+def level(rated: Iterable[ObjectiveValue]) -> float:
+    """A plan's membership: the least of its objectives'."""
+    return min(objective.membership or 0.0 for objective in rated)
 
 
 def shipments(problem: Problem, plan: Plan) -> tuple[Shipment, ...]:

@@ -39,7 +39,7 @@ class Solved(NamedTuple):
 class Runner:
     """Solves the stages of one problem, and remembers them.
 
-    `explain` is called when the first stage finds no plan, and raises if there truly is none.
+    `explain` is called when the very first attempt fails, and raises if no plan exists.
     """
 
     def __init__(
@@ -96,13 +96,15 @@ class Runner:
         )
 
     def _attempts(self, stage: Stage) -> Iterator[tuple[Stage, scaling.Units]]:
-        fitting = [solved for solved in self.solved.values() if _keeps_holds(stage, solved)]
-        holding = fitting and any(not goal.give for goal in stage.goals)
+        holding = any(not goal.give for goal in stage.goals)
+        fitting = next((s for s in self.solved.values() if _keeps_holds(stage, s)), None)
         for units in scaling.candidates(self.problem, self.objectives, stage):
             yield stage, units
-            for ease in _EASES if holding else ():
+            if not (holding and fitting):
+                continue
+            for ease in _EASES:
                 # Relative to a real plan: the solver's units may be those of a cost never paid.
-                room = [ease * gross for gross in fitting[0].grosses]
+                room = [ease * gross for gross in fitting.grosses]
                 goals = (
                     goal if goal.give else goal._replace(target=goal.target + room[goal.objective])
                     for goal in stage.goals

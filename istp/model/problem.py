@@ -151,6 +151,9 @@ class Problem:
         i, j, k = (end[route] for end in self.routes)
         return self.supply.names[i], self.demand.names[j], self.conveyance.names[k] or None
 
+    def label(self, route: int) -> str:
+        return route_label(*self.route_names(route))
+
     def blocks(self) -> Iterator[slice]:
         """Slices that cover the routes. In a complete problem each holds whole sources."""
         per_source = self.size // len(self.supply) if self.complete else 1

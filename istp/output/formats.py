@@ -21,15 +21,17 @@ def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes
     """`frontier` adds the trade-off curve to a report."""
     if form == "json":
         return json_text.render(result.to_dict()).encode()
-    if form in ("html", *PICTURE_SUFFIXES.values()):
-        from istp.output import charts, report
+    frontier = result if isinstance(result, Frontier) else frontier
+    if form == "html":
+        from istp.output import report
 
-        frontier = result if isinstance(result, Frontier) else frontier
-        if form == "html":
-            return report.render(result, frontier).encode()
+        return report.render(result, frontier).encode()
+    if form in PICTURE_SUFFIXES.values():
+        from istp.output import charts
+
         assert frontier
         return charts.saved(lambda: charts.trade_off(frontier), form)
-    from istp.output import csv_text, markup, terminal
+    from istp.output import csv_text, markup
     from istp.output.layout import lay_out
 
     document = lay_out(result)
@@ -41,5 +43,7 @@ def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes
     if form == "csv":
         return csv_text.render(document.main).encode(errors="backslashreplace")
     if form == "table":
+        from istp.output import terminal
+
         return terminal.render(document).encode()
     return (markup.markdown if form == "markdown" else markup.latex)(document).encode()

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from istp.model.errors import Fault
 from istp.model.wording import count, listing
 from istp.output.document import Cell, Document, Table
 
@@ -56,7 +57,7 @@ def _row(result: Mapping[str, Any]) -> list[Cell]:
     error = None
     if errors := result.get("errors"):
         first, more = errors[0], len(errors) - 1 + result.get("more_errors", 0)
-        place = "".join(f"{part}:" for part in (first["file"], first["line"]) if part)
-        error = f"{place} {first['message']}".lstrip() + (f" (and {more} more)" if more else "")
+        error = str(Fault(first["message"], first["file"], first["line"]))
+        error += f" (and {more} more)" if more else ""
     head = result["file"], result.get("cut"), result["status"], result.get("membership")
     return [*head, *totals, *values[:2], result.get("gap"), error]

@@ -37,7 +37,11 @@ def write(path: Path, pieces: Iterable[bytes]) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         cause = error.strerror if target.parent.is_dir() else "its folder does not exist"
-        raise _error(path, f"cannot write this file: {cause}") from None
+        raise unwritable(path, str(cause)) from None
+
+
+def unwritable(path: Path, cause: str) -> InputError:
+    return _error(path, f"cannot write this file: {cause}")
 
 
 def _link_when_whole(pieces: Iterable[bytes], partial: Path, target: Path) -> bool:

@@ -40,8 +40,9 @@ def load_plan(
 def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, ...]:
     grid, place = Grid(problem.stated_margins), Place(display_name(path))
     context.names += [name for margin in grid.margins for name in margin.names]
-    if not is_workbook(context.files.read(path)) and context.utf8(path).lstrip().startswith(b"{"):
-        table = _from_json(context.utf8(path), grid, place, context)
+    text = b"" if is_workbook(context.files.read(path)) else context.utf8(path)
+    if text.lstrip().startswith(b"{"):
+        table = _from_json(text, grid, place, context)
     else:
         table = with_values(
             layouts.read_table(_AMOUNT, grid, Reference(path, place), Shelf(context))

@@ -8,7 +8,7 @@ import numpy as np
 import pulp
 
 from istp.model.clock import Clock
-from istp.model.problem import Problem, route_label
+from istp.model.problem import Problem
 from istp.model.stage import Objective, Stage
 from istp.model.wording import printable
 from istp.solvers.pulp_model import PulpModel, index_name
@@ -57,4 +57,4 @@ def _legend(model: PulpModel) -> Iterator[str]:
         for index, name in enumerate(margin.names):
             yield f"{margin.kind}_{index_name(margin, index)}: {name}"
     for route in range(problem.size):
-        yield f"x_{model.route_name(route)}: {route_label(*problem.route_names(route))}"
+        yield f"x_{model.route_name(route)}: {problem.label(route)}"

@@ -61,8 +61,9 @@ def heading(text: str) -> Heading:
     letters = unicodedata.normalize("NFD", fold(text))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     plain = re.sub(r"\b(price|rate|cost) (from|to)\b", lambda m: f"{m[1]} {_SPAN[m[2]]}", plain)
-    ends = {_ENDS[word] for word in _words(_PER_MINUTE.sub("", plain)) if word in _ENDS}
-    words = _words(_UNIT.sub(" ", _PER_MINUTE.sub("", plain))) or _words(plain)
+    no_minutes = _PER_MINUTE.sub("", plain)
+    ends = {_ENDS[word] for word in _words(no_minutes) if word in _ENDS}
+    words = _words(_UNIT.sub(" ", no_minutes)) or _words(plain)
     if ends:
         words = [word for word in words if word not in _ENDS and word not in _FILLERS]
     stem = " ".join(words)

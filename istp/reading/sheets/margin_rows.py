@@ -38,7 +38,7 @@ def read_margin(kind: str, reference: Reference, shelf: Shelf) -> Margin:
     builder = MarginBuilder(kind, shelf.context)
     for row in _data(header, name, values, shelf):
         text, texts = trim(row.at(name)), [row.at(column) for column in values.columns]
-        place = sheet.place(row.line, values.present[0] if sheet.title else None)
+        place = sheet.brief_place(row.line, values.present[0])
         label = text or row.cells[row.filled[0]]
         if builder.amounts and rows.is_sum(label, texts, cells, builder, place):
             shelf.context.faults.warn(place, f"{quoted(label)} is taken as a row of sums")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
@@ -62,11 +62,9 @@ class Matrix:
         starts = np.array([self._first_key(block.row(i)) for i in range(len(block.lines))])
         data = starts != UNKNOWN
         rows.check_fit(block, data, self.header, max(self.destinations), self.faults)
-        columns, kept = list(self.destinations), np.flatnonzero(data).tolist()
-        across = [block.column(column) for column in columns]
-        texts = list(chain.from_iterable(zip(*across, strict=True)))
-        if len(kept) < len(data):
-            texts = [column[index] for index in kept for column in across]
+        columns = list(self.destinations)
+        cells = zip(*map(block.column, columns), strict=True)
+        texts = list(chain.from_iterable(compress(cells, data)))
         keys = np.add.outer(starts[data], np.array(list(self.destinations.values())) * self._depth)
         lines = np.repeat(block.lines[data], len(columns))
         ends = self.cells.many([texts], partial(self._refuse, keys.ravel(), lines, columns))

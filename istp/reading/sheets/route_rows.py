@@ -58,7 +58,7 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, she
     builder.expect(sheet.height() - header.row.line - 1)
 
     def refuse(keys: Indices, lines: Indices, index: int, error: UnreadableError) -> None:
-        place = sheet.place(int(lines[index]), values.present[0] if sheet.title else None)
+        place = sheet.brief_place(int(lines[index]), values.present[0])
         context.unreadable(place, lambda: f"{slot.key} of {grid.label(keys[index])}", error)
 
     for block in sheet.blocks(header.row):
@@ -100,7 +100,7 @@ def _with_known_names(
             for column, declared in unknown.items():
                 # One misspelling is one fault, however many rows have it.
                 builder.faults.add(
-                    header.sheet.place(row.line, column if header.sheet.title else None),
+                    header.sheet.brief_place(row.line, column),
                     partial(declared.complaint, row.at(column)),
                     (header.sheet, column, row.at(column)),
                 )

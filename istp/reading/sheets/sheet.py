@@ -66,6 +66,10 @@ class Sheet(ABC):
     def place(self, line: int = 0, column: int | None = None) -> Place:
         """A cell, a line, or with line 0 the sheet as a whole."""
 
+    def brief_place(self, line: int, column: int) -> Place:
+        """A workbook's cell, but only a CSV file's line, where the message tells the column."""
+        return self.place(line, column if self.title else None)
+
     def blocks(self, header: Row) -> Iterator[Block]:
         """The rows below `header`, in blocks that NumPy can take a column at a time."""
         return blocks_of(self.rows(header.line), len(header.cells))
