@@ -53,11 +53,9 @@ class Master:
         zeros, each = np.zeros(self._rows), np.arange(self._rows)[:, None]
         nothing = np.zeros(0, np.int32)
         highs.check(self.model.addRows(self._rows, zeros, zeros, 0, nothing, nothing, np.zeros(0)))
-        self._signs = np.where(each[:, 0] < self._margin_rows, 1.0, -1.0)
+        signs = np.where(each[:, 0] < self._margin_rows, 1.0, -1.0)
         self._add_columns(zeros, lower, upper, each, -np.ones((self._rows, 1)))
-        self._add_columns(
-            zeros, zeros, np.where(self._signs > 0, lower, math.inf), each, self._signs[:, None]
-        )
+        self._add_columns(zeros, zeros, np.where(signs > 0, lower, math.inf), each, signs[:, None])
         self._add_columns(
             zeros[:1],
             zeros[:1],
@@ -72,6 +70,7 @@ class Master:
         """Minimise `costs`, or without any just the stopgaps. Without a penalty, those are barred.
 
         `duals` are a guess at the optimal ones. They change the way there, not the optimum.
+        Without costs they must be zero.
         """
         lower, upper = self._ends
         # A price that multiplies an infinite end cannot be optimal.
@@ -81,8 +80,6 @@ class Master:
         self._costs, self.shift = costs, duals
         shortfall = float(costs is not None) + duals[self._margin_rows :] @ self._gives
         stopgaps = np.full(self._rows, penalty or 0.0)
-        if costs is None:
-            stopgaps -= self._signs * duals
         every = np.concatenate([duals, stopgaps, [shortfall], self._reduced(self.routes)])
         highs.check(
             self.model.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
