@@ -31,7 +31,7 @@ def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[str
     sheets = {file for file, inside in found if inside and file.lower().endswith(SHEET_SUFFIXES)}
     idle = []
     if sheets:
-        from istp.reading.sheets.whole import holds_problem
+        from istp.reading.layouts.own_forms import holds_problem
 
         others = (file for file, _ in found if file.lower().endswith(PROBLEM_SUFFIXES))
         used = {os.path.realpath(path) for file in others for path in inputs(file, reading)}

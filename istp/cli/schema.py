@@ -15,5 +15,5 @@ def schema() -> int:
     """
     from importlib.resources import files
 
-    streams.out(files("istp.reading").joinpath("schema.json").read_text("utf-8"))
+    streams.out(files("istp.reading.problem_file").joinpath("schema.json").read_text("utf-8"))
     return 0

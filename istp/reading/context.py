@@ -8,11 +8,11 @@ from typing import NamedTuple, TypedDict
 from istp.model.clock import Clock
 from istp.model.errors import InputError
 from istp.model.fuzzy import check_level
-from istp.reading.encoding import to_utf8
 from istp.reading.faults import Faults, Place, UnreadableError
 from istp.reading.files import Files, display_name
-from istp.reading.numbers import COMMA, POINT, AmbiguousError
-from istp.reading.values import ValueReader
+from istp.reading.text.encoding import to_utf8
+from istp.reading.text.numbers import COMMA, POINT, AmbiguousError
+from istp.reading.text.values import ValueReader
 
 _DECIMALS = {"point": POINT, "dot": POINT, POINT: POINT, "comma": COMMA, COMMA: COMMA}
 

@@ -9,14 +9,14 @@ from typing import Unpack
 
 from istp.model.errors import InputError
 from istp.model.problem import Problem
-from istp.reading import overrides
-from istp.reading.assembly import Assembly
+from istp.reading.build.problem import ProblemBuilder
+from istp.reading.build.readers import PartReader
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
-from istp.reading.outline import Outline, Part, read_outline
-from istp.reading.parts import PartReader
-from istp.reading.references import MARGIN_KEYS, TABLE_KEYS, reference
+from istp.reading.problem_file import overrides
+from istp.reading.problem_file.keys import Outline, Part, read_outline
+from istp.reading.problem_file.references import MARGIN_KEYS, TABLE_KEYS, reference
 
 _WORDS = ("format", "name", "integer", "balance", "sense")
 _YAML = re.compile(rb"""(?im)\A\s*\{|^\s*["']?(supply|demand|cost|criteria|format)["']?\s*:""")
@@ -34,13 +34,13 @@ def read_problem(path: str, context: Context) -> Problem:
     start, parts = context.clock.elapsed(), PartReader(context)
     outline: Outline
     if _is_sheet(path, context):
-        from istp.reading.sheets import whole
+        from istp.reading.layouts import own_forms
 
-        outline = {(key,): at for key, at in whole.references(path, parts.shelf).items()}
+        outline = {(key,): at for key, at in own_forms.references(path, parts.books).items()}
     else:
         outline = read_outline(path, context)
     name = "stdin" if path == STDIN else PurePath(path).stem
-    problem = Assembly(outline, Place(display_name(path)), parts).problem(name)
+    problem = ProblemBuilder(outline, Place(display_name(path)), parts).problem(name)
     context.clock.record("reading", start)
     return problem
 

@@ -11,16 +11,16 @@ from istp.model.parts import ROLES
 from istp.model.problem import Problem
 from istp.model.results import Shipment
 from istp.model.version import FORMAT
-from istp.reading.alignment import with_values
+from istp.reading.build.open_routes import with_values
 from istp.reading.context import Context
 from istp.reading.faults import Place
 from istp.reading.files import display_name, is_workbook
-from istp.reading.names import UNKNOWN, Names
-from istp.reading.outline import Reference
-from istp.reading.sheets import layouts
-from istp.reading.sheets.shelf import Shelf
-from istp.reading.tables import Grid, Slot, Table, TableBuilder
-from istp.reading.values import Meaning
+from istp.reading.layouts import single
+from istp.reading.layouts.books import Books
+from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
+from istp.reading.text.names import UNKNOWN, Names
+from istp.reading.text.values import Meaning
 
 # Read like a fixed cost, so that a negative amount is the audit's to report and `-` means none.
 _AMOUNT = Slot("amount", Meaning.FIXED)
@@ -45,7 +45,7 @@ def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, 
         table = _from_json(text, grid, place, context)
     else:
         table = with_values(
-            layouts.read_table(_AMOUNT, grid, Reference(path, place), Shelf(context))
+            single.read_table(_AMOUNT, grid, Reference(path, place), Books(context))
         )
     context.faults.add_each(
         np.flatnonzero((table.lower != table.upper) | np.isinf(table.upper)),

@@ -7,12 +7,12 @@ import numpy as np
 from istp.model.errors import InputError
 from istp.reading.context import Context
 from istp.reading.files import Files
+from istp.reading.grids.byte_columns import Chunk
 from istp.reading.load import read_problem
-from istp.reading.numbers import NumberStyle
 from istp.reading.plans import read_plan
-from istp.reading.sheets.byte_columns import Chunk
-from istp.reading.sheets.cells import CellReader
-from istp.reading.values import Meaning, ValueReader
+from istp.reading.tables.cells import CellReader
+from istp.reading.text.numbers import NumberStyle
+from istp.reading.text.values import Meaning, ValueReader
 
 MARGINS = b"supply: {A: any, 010: 2}\ndemand: {X: 1, Y: 2}\n"
 SOLID = MARGINS + b"conveyance: {road: any, rail: 3}\n"

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from istp.reading.sheets.byte_columns import Chunk
+from istp.reading.grids.byte_columns import Chunk
 
 numerals = st.from_regex(r"-?[0-9]{0,7}\.?[0-9]{1,6}", fullmatch=True)
 

@@ -1,0 +1,87 @@
+"""Laying every table over the open routes, which the first criterion decides."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from istp.model.parts import Indices
+from istp.model.parts import Intervals
+from istp.model.parts import Mask
+from istp.model.wording import count
+from istp.model.wording import exact
+from istp.model.wording import listing
+from istp.reading.faults import Faults
+from istp.reading.faults import Place
+from istp.reading.tables.table import Grid, Slot, Table
+from istp.reading.text.values import Meaning
+
+# A cost this many times the next smaller one is probably not meant as a cost.
+_STAND_IN = 1000
+
+
+def with_values(table: Table) -> Table:
+    absent = np.isnan(table.lower)
+    return table.select(~absent) if absent.any() else table
+
+
+def align(slot: Slot, table: Table, opening: Table, grid: Grid, faults: Faults) -> Intervals:
+    """The values of `table` for each route of `opening`."""
+    table = with_values(table)
+    if table.keys is opening.keys:
+        return Intervals(table.lower, table.upper)
+    spots = np.searchsorted(opening.keys, table.keys)
+    is_open = np.append(opening.keys, -1)[spots] == table.keys
+    lower = np.full(len(opening.keys), np.nan if slot.meaning is Meaning.UNIT else 0.0)
+    upper = np.full(len(lower), np.inf if slot.meaning is Meaning.LIMIT else 0.0)
+    lower[spots[is_open]], upper[spots[is_open]] = table.lower[is_open], table.upper[is_open]
+
+    def refuse(wrong: Mask, keys: Indices, place: Callable[[int], Place], complaint: str) -> None:
+        faults.add_each(
+            np.flatnonzero(wrong),
+            place,
+            lambda index: f"{slot.key} of {grid.label(keys[index])} {complaint}",
+        )
+
+    if slot.meaning is Meaning.UNIT and table.complete:
+        complaint = "is missing, although the route is open; give it a value, or close the route"
+        refuse(np.isnan(lower), opening.keys, lambda _: table.place(0), complaint)
+    if slot.meaning is Meaning.LIMIT and opening.complete:
+        complaint = "asks for an amount on a closed route; give the route a cost, or drop the limit"
+        refuse(~is_open & (table.lower > 0), table.keys, table.where, complaint)
+    if slot.meaning is Meaning.FIXED:
+        complaint = "is infinite; write a number, or close the route in its unit table"
+        refuse(is_open & np.isinf(table.lower), table.keys, table.where, complaint)
+    return Intervals(lower, upper)
+
+
+def warn_of_idle_names(routes: tuple[Indices, ...], grid: Grid, at: Place, faults: Faults) -> None:
+    for margin, ends in zip(grid.margins, routes, strict=False):
+        reached = np.zeros(len(margin), dtype=bool)
+        reached[ends] = True
+        if idle := [margin.names[index] for index in np.flatnonzero(~reached)]:
+            faults.warn(at, f"no open route for {margin.role} {listing(idle)}")
+
+
+def warn_of_stand_in(slot: Slot, table: Table, grid: Grid, faults: Faults) -> None:
+    """999999 among two-digit costs is a way to say "closed" that distorts the worst bound."""
+    sizes = np.maximum(table.upper, -table.lower)
+    if not sizes.any():
+        return
+    # If a sample with both extremes has no jump, the whole has none, and needs no sorting.
+    extremes = [sizes.min(initial=np.inf, where=sizes > 0), sizes.max()]
+    for chosen in (np.append(sizes[::997], extremes), sizes):
+        levels = np.sort(chosen[chosen > 0])
+        levels = levels[np.diff(levels, prepend=0) > 0]  # np.unique would import numpy.ma
+        jumps = np.flatnonzero((levels[1:] >= _STAND_IN * levels[:-1]) & (levels[1:] >= 999))
+        if not jumps.size:
+            return
+    # One tiny cost below all the others is no sign of anything.
+    if len(levels) - jumps[-1] - 1 <= max(3, jumps[-1]):
+        huge = np.flatnonzero(sizes > levels[jumps[-1]])
+        others = f" and {count(len(huge) - 1, 'other route')}" if len(huge) > 1 else ""
+        faults.warn(
+            table.where(huge[0]),
+            f"{slot.key} {table.shown(huge[0])} of {grid.label(table.keys[huge[0]])}{others} looks "
+            f'like a stand-in for "closed" (the rest reach {exact(levels[jumps[-1]])}). '
+            "It distorts the worst bound and the memberships; write - to close a route",
+        )

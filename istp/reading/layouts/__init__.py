@@ -1,0 +1,1 @@
+"""Which cells of a sheet hold what: a file per layout."""

@@ -1,0 +1,176 @@
+"""Telling from a header which columns hold the names and which the values."""
+
+import difflib
+import re
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from istp.model.wording import listing, suggestion
+from istp.reading.faults import Faults, quoted
+from istp.reading.grids.sheet import Row, Sheet
+from istp.reading.text.names import fold, trim
+from istp.reading.text.numbers import is_value
+from istp.reading.text.vocabulary import heading
+
+# Headings that say what their column is for, so that it is not taken for something else.
+_SPOKEN_FOR = ("fixed cost", "route limit", "supply", "demand", "total")
+# Like "45 a tonne", but not like a date.
+_NUMBER_FIRST = re.compile(r"[$€£₺]?\s*\d(?!\d*[-./]\w+[-./]\d)")
+
+
+class ValueColumns(NamedTuple):
+    """One column, or one for each end, of which one may be missing."""
+
+    columns: tuple[int | None, ...]
+    guessed: bool = False
+
+    @property
+    def present(self) -> list[int]:
+        return [column for column in self.columns if column is not None]
+
+
+class Header:
+    def __init__(self, sheet: Sheet, row: Row) -> None:
+        self.sheet, self.row = sheet, row
+        self.headings = {column: heading(row.cells[column]) for column in row.filled}
+
+    def error(self, message: str) -> Exception:
+        return self.sheet.place(self.row.line).error(message)
+
+    def shown(self, columns: Collection[int] | None = None) -> str:
+        chosen = self.headings if columns is None else columns
+        return listing([quoted(trim(self.row.cells[column])) for column in chosen], 8)
+
+    def named(self, text: str) -> list[int]:
+        return [column for column in self.headings if fold(self.row.cells[column]) == fold(text)]
+
+    def require(self, text: str) -> int:
+        """The column with exactly this heading, which the user has asked for."""
+        if not (columns := self.named(text)):
+            hint = suggestion(text, [trim(self.row.cells[column]) for column in self.headings])
+            raise self.error(f"there is no column {quoted(text)}; {hint}")
+        return self._single(columns, quoted(text), "rename one")
+
+    def meaning(self, meanings: Sequence[str], key: str, skip: Collection[int] = ()) -> int | None:
+        """The column for the first of `meanings` that has one; its own word beats a synonym."""
+        for meaning in meanings:
+            for field in ("words", "meaning"):
+                if columns := [
+                    column
+                    for column, found in self.headings.items()
+                    if getattr(found, field) == meaning and not found.end and column not in skip
+                ]:
+                    return self._single(columns, f"the {key}", f"choose with {{file: …, {key}: …}}")
+        return None
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns with a heading that hold values, judging by their first rows."""
+        rows = self.sheet.sample(self.row)
+        return [c for c in self.headings if any(is_value(row.at(c)) for row in rows)]
+
+    def given(self, headings: Sequence[str]) -> ValueColumns:
+        blank = ("", "~", "null") if len(headings) == 2 else ()
+        if all(text in blank for text in headings):
+            raise self.error("value names no column; write [lower, upper], or leave one end empty")
+        return ValueColumns(tuple(None if h in blank else self.require(h) for h in headings))
+
+    def called(
+        self, key: str, synonyms: Sequence[str], skip: Collection[int]
+    ) -> ValueColumns | None:
+        """The columns `KEY`, or `KEY_min` and `KEY_max`, under the key's name or a synonym."""
+        exact = [column for column in self.named(key) if column not in skip]
+        if exact and heading(key).end:  # a criterion called "upper" is not an upper end
+            return ValueColumns((self._single(exact, key, "rename one"),))
+        wanted = heading(key)
+        free = {column: found for column, found in self.headings.items() if column not in skip}
+        choices = [[column for column in free if free[column].words == wanted.words]]
+        for meaning in (wanted.meaning, *synonyms):
+            choices.append([column for column in free if free[column].meaning == meaning])
+        return next((self._ends(columns, key) for columns in choices if columns), None)
+
+    def guess(self, key: str, skip: Collection[int]) -> ValueColumns:
+        """Plain `min` and `max`, or else the only numeric column or pair of ends."""
+        free = {c: h for c, h in self.headings.items() if c not in skip}
+        columns = [c for c, found in free.items() if found.end and not found.words]
+        if not columns:
+            numeric = [c for c in self.numeric if c in free] or list(free)
+            columns = [c for c in numeric if free[c].meaning not in _SPOKEN_FOR]
+        if not columns:
+            raise self.error(
+                f"no column holds {key}: the header has {self.shown()}; {_remedy(key)}"
+            )
+        if len({free[column].words for column in columns}) > 1:
+            self._single(columns, key, _remedy(key))
+        return self._ends(columns, key)._replace(guessed=True)
+
+    def check_guess(
+        self, key: str, chosen: ValueColumns, skip: Collection[int], faults: Faults
+    ) -> None:
+        """Beside other columns, a guess is announced. It is refused if one has mistyped numbers."""
+        others = [c for c in self.headings if c not in skip and c not in chosen.columns]
+        rivals = [c for c in others if self.headings[c].meaning not in _SPOKEN_FOR]
+        for column in set(rivals).difference(self.numeric) if chosen.guessed else ():
+            texts = [
+                text for row in self.sheet.sample(self.row) if (text := row.at(column).strip())
+            ]
+            if texts and all(_NUMBER_FIRST.match(text) for text in texts):
+                self._single(sorted([*chosen.present, column]), key, _remedy(key))
+        if chosen.guessed and rivals:
+            taken = f"{self.shown(chosen.present)} is taken as {key}, and not {self.shown(rivals)}"
+            faults.warn(
+                self.sheet.place(self.row.line), f"{taken}; if that is wrong, {_remedy(key)}"
+            )
+
+    def check_currency(self) -> None:
+        for column in [c for c, found in self.headings.items() if found.meaning == "currency"]:
+            first = ""
+            for band in self.sheet.bands(self.row):
+                for line, text in zip(
+                    band.lines.tolist(), map(fold, band.column(column)), strict=True
+                ):
+                    if text not in ("", fold(self.row.cells[column]), first := first or text):
+                        raise self.sheet.place(line, column).error(
+                            f"this row is in {text.upper()}, but those above are in "
+                            f"{first.upper()}; convert them to one currency"
+                        )
+
+    def check_lone_end(self, chosen: ValueColumns, skip: Collection[int], faults: Faults) -> None:
+        """An end without a column is open, unless its column is there under another heading."""
+        if None not in chosen.columns:
+            return
+        lacking = ("min", "max")[chosen.columns.index(None)]
+        own = self.headings[chosen.present[0]]
+        for column in set(self.numeric).difference(chosen.present, skip):
+            other = self.headings[column]
+            if other.end and other.meaning not in (own.meaning, "", "capacity", "amount"):
+                continue
+            message = f"{self.shown([column])} is not read, so {lacking} is left open; "
+            message += f"if that is wrong, rename it to {lacking}, "
+            message += "or give {file: …, value: [lower, upper]}"
+            similar = difflib.get_close_matches(other.words, [f"{own.words} {lacking}".strip()])
+            if other.end or similar or other.meaning in ("capacity", "amount", *_SPOKEN_FOR[1:4]):
+                raise self.error(message)
+            if other.meaning not in ("cost", "fixed cost"):
+                faults.warn(self.sheet.place(self.row.line), message)
+
+    def _ends(self, columns: Sequence[int], key: str) -> ValueColumns:
+        ends = {self.headings[column].end: column for column in columns}
+        if len(ends) < len(columns) or (None in ends and len(ends) > 1):
+            self._single(columns, key, _remedy(key))
+        if len({self.headings[column].unit for column in columns} - {""}) > 1:
+            raise self.error(f"{self.shown(columns)} are in different units; convert one of them")
+        return ValueColumns((ends[None],) if None in ends else (ends.get("min"), ends.get("max")))
+
+    def _single(self, columns: Sequence[int], subject: str, remedy: str) -> int:
+        if len(columns) > 1:
+            raise self.error(f"the columns {self.shown(columns)} could each be {subject}; {remedy}")
+        return columns[0]
+
+
+def _remedy(key: str) -> str:
+    return (
+        f"rename the right column to {key} (or two to {key}_min and {key}_max), "
+        "or choose in a problem file with {file: …, value: …}"
+    )

@@ -1,0 +1,158 @@
+"""A table as a row per route."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from istp.model.parts import ROLES, Indices, Mask
+from istp.reading.faults import Faults, UnreadableError, quoted
+from istp.reading.grids.sheet import Band
+from istp.reading.layouts import stray_rows
+from istp.reading.layouts.books import Books
+from istp.reading.layouts.header import Header, ValueColumns
+from istp.reading.tables.cells import positions
+from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
+from istp.reading.text.names import UNKNOWN, Names
+from istp.reading.text.values import Meaning
+from istp.reading.text.vocabulary import heading
+
+
+def role_column(
+    header: Header, role: str, reference: Reference, skip: Collection[int] = ()
+) -> int | None:
+    if role in reference.columns:
+        return header.require(reference.columns[role])
+    taken = [column for text in reference.columns.values() for column in header.named(text)]
+    return header.meaning((role,), role, {*skip, *taken})
+
+
+def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Faults) -> None:
+    """A table must have conveyances if the problem has."""
+    if column is None and len(grid.margins) == 3:
+        raise header.error(
+            f"the problem has conveyances, but no column here names them: the header has "
+            f"{header.shown()}; rename it to conveyance, or name it with {{file: …, conveyance: …}}"
+        )
+    sample = header.sheet.sample(header.row)
+    if column is not None and len(grid.margins) == 2 and any(row.at(column) for row in sample):
+        faults.warn(
+            header.sheet.place(header.row.line),
+            f"{header.shown([column])} is not read, because the problem lists no conveyances",
+        )
+
+
+def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, books: Books) -> Table:
+    sheet, context = header.sheet, books.context
+    found = [role_column(header, role, reference) for role in ROLES]
+    check_conveyance(header, found[2], grid, context.faults)
+    labels = [column for column in found if column is not None]
+    values = _value_columns(slot, header, labels, reference, books)
+    if slot.key == "cost":
+        header.check_currency()
+        books.cost_header = header
+    cells = books.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
+    names = list(map(sheet.names, grid.margins))
+    builder = TableBuilder(slot, grid, sheet.place, context.faults)
+    builder.expect(sheet.height() - header.row.line - 1)
+
+    def refuse(keys: Indices, lines: Indices, index: int, error: UnreadableError) -> None:
+        place = sheet.brief_place(int(lines[index]), values.present[0])
+        context.unreadable(place, lambda: f"{slot.key} of {grid.label(keys[index])}", error)
+
+    for band in sheet.bands(header.row):
+        context.clock.tick(f"reading {slot.key}: line {band.lines[0]:,}")
+        ends = [
+            positions(band.column(column), known)
+            for known, column in zip(names, labels, strict=False)
+        ]
+        data = _with_known_names(band, ends, header, labels, names, builder)
+        stray_rows.check_fit(band, data, header, max(values.present), context.faults)
+        keys, lines, columns = grid.keys(ends), band.lines, list(map(band.column, values.columns))
+        if not data.all():
+            keys, lines, kept = keys[data], lines[data], np.flatnonzero(data).tolist()
+            columns = [[column[index] for index in kept] for column in columns]
+        builder.extend(keys, *cells.many(columns, partial(refuse, keys, lines)), lines)
+    return builder.finish()
+
+
+def _with_known_names(
+    band: Band,
+    ends: Sequence[Indices],
+    header: Header,
+    labels: Sequence[int],
+    names: Sequence[Names],
+    builder: TableBuilder,
+) -> Mask:
+    """Which rows name a route. Any other row is a fault, unless it is not data at all."""
+    data: Mask = np.min(ends, axis=0) != UNKNOWN
+    for index in np.flatnonzero(~data).tolist():
+        row = band.row(index)
+        unknown = {labels[a]: names[a] for a, end in enumerate(ends) if end[index] == UNKNOWN}
+        known = [column for column in labels[: len(ends)] if column not in unknown]
+        if stray_rows.is_aside(row, header, unknown, known):
+            if len(row.filled) == 1 and data[index:].any():
+                message = f"{quoted(row.at(row.filled[0]))} is taken as a remark; rows below count"
+                builder.faults.warn(header.sheet.place(row.line), message, (header.sheet, "remark"))
+        else:
+            builder.complete = False
+            for column, declared in unknown.items():
+                # One misspelling is one fault, however many rows have it.
+                builder.faults.add(
+                    header.sheet.brief_place(row.line, column),
+                    partial(declared.complaint, row.at(column)),
+                    (header.sheet, column, row.at(column)),
+                )
+    return data
+
+
+def _value_columns(
+    slot: Slot, header: Header, labels: Sequence[int], reference: Reference, books: Books
+) -> ValueColumns:
+    if reference.value:
+        values = header.given(reference.value)
+        books.claims |= {(header.sheet, column): (slot.key, False) for column in values.present}
+        return values
+    values = header.called(slot.key, synonyms(slot), labels) or header.guess(slot.key, labels)
+    header.check_guess(slot.key, values, labels, books.context.faults)
+    if slot.meaning is Meaning.LIMIT:
+        header.check_lone_end(values, labels, books.context.faults)
+    elif values.columns[1:] == (None,) and "(min)" in header.row.at(values.columns[0]):
+        values = values._replace(columns=values.columns[:1])  # minutes
+    elif None in values.columns:
+        raise header.error(
+            f"{header.shown(values.present)} is one end of {slot.key}, but no column has the "
+            f"other; name them {slot.key}_min and {slot.key}_max, or give {{file: …, value: …}}"
+        )
+    for column in values.present:
+        key, guessed = books.claims.setdefault((header.sheet, column), (slot.key, values.guessed))
+        if key != slot.key and (guessed or values.guessed):
+            lacking = slot.key if values.guessed else key
+            raise header.error(
+                f"{header.shown([column])} would be both {key} and {slot.key}; "
+                f"add a column {lacking}, or name one with {{file: …, value: …}}"
+            )
+    return values
+
+
+def warn_of_unread(books: Books, absent: Sequence[Slot]) -> None:
+    """Limits and fixed costs beside the costs count only if the problem file asks for them."""
+    if header := books.cost_header:
+        claimed = [column for sheet, column in books.claims if sheet is header.sheet]
+        for slot in absent:
+            meanings = (heading(slot.key).meaning, *synonyms(slot))
+            if unread := [
+                c for c, h in header.headings.items() if h.meaning in meanings and c not in claimed
+            ]:
+                books.context.faults.warn(
+                    header.sheet.place(header.row.line),
+                    f"{header.shown(unread)} is not read; name this file as {slot.key} too",
+                )
+
+
+def synonyms(slot: Slot) -> tuple[str, ...]:
+    """What else a table's column may be headed."""
+    if slot.meaning is Meaning.FIXED:
+        return (f"{slot.key.removeprefix('fixed_')} fixed",)
+    return ("capacity",) if slot.meaning is Meaning.LIMIT else ()

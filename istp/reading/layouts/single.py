@@ -1,0 +1,78 @@
+"""Recognising the layout of a sheet, and reading a margin or a table from it."""
+
+from istp.model.parts import Margin
+from istp.reading.grids.sheet import Row, Sheet
+from istp.reading.layouts import margin_list, route_list, tableau
+from istp.reading.layouts.books import Books
+from istp.reading.layouts.header import Header
+from istp.reading.layouts.matrix import Matrix
+from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid, Slot, Table
+from istp.reading.text.names import UNKNOWN
+
+
+def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
+    if reference.tableau and (found := tableau.find(books.sheet(reference, ()))):
+        return tableau.read_margin(kind, found, reference, books)
+    return margin_list.read_margin(kind, reference, books)
+
+
+def read_table(slot: Slot, grid: Grid, reference: Reference, books: Books) -> Table:
+    sheet = books.sheet(reference, (slot.key, "routes", "shipments"))
+    if reference.tableau and (found := tableau.find(sheet)):
+        return Matrix(slot, grid, found.header, reference, books, found.source).table()
+    if (header := route_header(sheet, reference)) and not _heads_places(header, grid):
+        return route_list.read_table(slot, grid, header, reference, books)
+    # The headings that the user gave are not there, which is worth saying precisely.
+    widest = Header(sheet, max(sheet.head, key=lambda row: len(row.filled)))
+    if reference.value or "destination" in reference.columns:
+        for text in (*reference.columns.values(), *reference.value):
+            widest.require(text)
+    elif header := _matrix_header(sheet, grid):
+        return Matrix(slot, grid, header, reference, books).table()
+    raise widest.error(
+        f"cannot tell the layout of {slot.key}: found {widest.shown()}. Head the columns source, "
+        f"destination{', conveyance' * (len(grid.margins) - 2)} and {slot.key}, name them with "
+        "{file: …, source: …, destination: …}, or put sources down and destinations across"
+    )
+
+
+def route_header(sheet: Sheet, reference: Reference) -> Header | None:
+    """The first row that heads a column of sources and a column of destinations."""
+    for row in sheet.head:
+        header = Header(sheet, row)
+        meanings = {found.meaning for found in header.headings.values() if not found.end}
+        if len(header.headings) > 2 and all(
+            header.named(reference.columns[role]) if role in reference.columns else role in meanings
+            for role in ("source", "destination")
+        ):
+            return header
+    return None
+
+
+def _heads_places(header: Header, grid: Grid) -> bool:
+    """Whether a heading like `Market (east)` is one destination, with costs below it."""
+    names, sample = header.sheet.names(grid.margins[1]), header.sheet.sample(header.row)
+    return any(
+        names[header.row.cells[column]] != UNKNOWN
+        and all(names[row.at(column)] == UNKNOWN for row in sample)
+        for column, found in header.headings.items()
+        if found.meaning == "destination"
+    )
+
+
+def _matrix_header(sheet: Sheet, grid: Grid) -> Header | None:
+    """The first row that names the most destinations."""
+    sources, destinations = map(sheet.names, grid.margins[:2])
+
+    def score(row: Row) -> int:
+        named = {destinations[cell] for cell in row.cells[1:]} - {UNKNOWN}
+        first = row.cells[row.filled[0]]
+        # A row that starts with a source is data, unless that place is its first destination.
+        is_data = sources[first] != UNKNOWN and (
+            row.filled[0] == 0 or destinations[first] == UNKNOWN
+        )
+        return 0 if is_data else len(named)
+
+    best = max(sheet.head, key=score)
+    return Header(sheet, best) if score(best) else None

@@ -1,0 +1,71 @@
+"""Rows that are not data, and rows whose cells do not fit their header."""
+
+from collections.abc import Collection, Sequence
+from functools import partial
+
+import numpy as np
+
+from istp.model.parts import Mask
+from istp.reading.faults import Faults, Place, quoted
+from istp.reading.grids.sheet import Band, Row, Sheet
+from istp.reading.layouts.header import Header
+from istp.reading.tables.cells import CellReader
+from istp.reading.tables.margin import MarginBuilder
+from istp.reading.text.names import fold, trim
+from istp.reading.text.numbers import is_value
+from istp.reading.text.vocabulary import heading, is_plain_total, is_total
+
+
+def repeats_header(row: Row, header: Header) -> bool:
+    return [fold(row.cells[c]) for c in row.filled] == [
+        fold(header.row.cells[c]) for c in header.headings
+    ]
+
+
+def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collection[int]) -> bool:
+    """Whether a row is blank, a footnote, a total or the header again.
+
+    `unknown` and `known` are its columns of names, by whether the name there is declared.
+    """
+    filled = row.filled
+    if not known and (len(filled) <= 1 or trim(row.cells[filled[0]]).startswith("#")):
+        return not filled or not is_value(row.cells[filled[0]]) or filled[0] not in unknown
+    labels = [row.at(column) for column in (*unknown, *filled[:1]) if column not in known]
+    return any(map(is_plain_total if known else is_total, labels)) or repeats_header(row, header)
+
+
+def is_sum(
+    name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder, place: Place
+) -> bool:
+    """Whether an entry of a margin is its total. A place may have Total in its name."""
+    if not is_total(name) or is_plain_total(name) or not "".join(texts).strip():
+        return is_total(name)
+    if not builder.sums_to(partial(cells.one, texts)):
+        return False
+    if heading(name).meaning != "total":
+        message = f"{quoted(name)} is read as a name; if it is a sum, call it Total"
+        builder.context.faults.warn(place, message)
+    return heading(name).meaning == "total"
+
+
+def check_fit(band: Band, data: Mask, header: Header, last: int, faults: Faults) -> None:
+    """Refuse values under no heading, and warn of rows that end before column `last`."""
+    sheet, first = header.sheet, min(header.headings)
+    for column in range(first, len(band.columns)):
+        if column not in header.headings and "".join(band.columns[column]).strip():
+            _refuse_values(band, data, column, sheet, faults)
+    if band.widths is not None and (short := np.flatnonzero(data & (band.widths <= last))).size:
+        message = "this row is shorter than the header, so its last cells are taken as empty"
+        faults.warn(sheet.place(int(band.lines[short[0]])), message, topic=(sheet, "short"))
+
+
+def _refuse_values(band: Band, data: Mask, column: int, sheet: Sheet, faults: Faults) -> None:
+    texts = band.columns[column]
+    faults.add_each(
+        np.flatnonzero(data & np.fromiter(map(is_value, texts), bool)),
+        lambda index: sheet.place(int(band.lines[index]), column),
+        lambda index: (
+            f"{quoted(trim(texts[index]))} stands under no heading; give its column one. "
+            'If a comma has split a number or a name, put that in quotes: "4,5"'
+        ),
+    )

@@ -1,0 +1,130 @@
+"""Margins and tables written out in the problem file, by name or by position."""
+
+import math
+from array import array
+from functools import partial
+
+import numpy as np
+
+from istp.model.arrays import default_names
+from istp.model.parts import Margin
+from istp.model.wording import count
+from istp.reading.context import Context, Origin
+from istp.reading.faults import UnreadableError, quoted
+from istp.reading.tables.margin import MarginBuilder
+from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
+from istp.reading.text.names import UNKNOWN, Names
+from istp.reading.text.nodes import List, Map, Node, Text, comma_hint
+from istp.reading.text.values import MISSING, Meaning
+
+
+def read_margin(kind: str, node: Map | List, origin: Origin, context: Context) -> Margin:
+    if isinstance(node, Map):
+        pairs = node.pairs
+    else:
+        names = default_names(kind, len(node.items))
+        pairs = [
+            (Text(name, item.line), item) for name, item in zip(names, node.items, strict=True)
+        ]
+    builder = MarginBuilder(kind, context)
+    for key, value in pairs:
+        read = partial(origin.values.node, value, Meaning.AMOUNT)
+        builder.add(key.text, origin.at(key.line), read, comma_hint(key, value))
+    return builder.finish(origin.at(node.line))
+
+
+def read_table(slot: Slot, grid: Grid, node: Map | List, origin: Origin, context: Context) -> Table:
+    return _Walk(slot, grid, node, origin, context).table()
+
+
+class _Walk:
+    """One pass down a table's levels: source, destination, and conveyance if there is one."""
+
+    def __init__(
+        self, slot: Slot, grid: Grid, root: Map | List, origin: Origin, context: Context
+    ) -> None:
+        self.slot, self.grid, self.root = slot, grid, root
+        self.origin, self.context = origin, context
+        self.names = [Names(margin.role, margin.names) for margin in grid.margins]
+        self.shape = grid.shape
+        self.builder = TableBuilder(
+            slot, grid, lambda line: origin.at(line or root.line), context.faults
+        )
+        self.keys, self.lines, self.ends = array("q"), array("q"), array("d")
+
+    def table(self) -> Table:
+        by_name = isinstance(self.root, Map)
+        self.builder.expect(self._count(self.root, 0, {}) if by_name else math.prod(self.shape))
+        self._descend(self.root, 0, 0)
+        ends = np.array(self.ends).reshape(-1, 2)
+        self.builder.extend(np.array(self.keys), ends[:, 0], ends[:, 1], np.array(self.lines))
+        return self.builder.finish()
+
+    def _count(self, node: Node, level: int, known: dict[tuple[int, int], int]) -> int:
+        """The routes under `node`, counted without expanding its aliases."""
+        if not isinstance(node, Map):
+            return 1
+        if level == len(self.shape) - 1:
+            return len(node.pairs)
+        if (id(node), level) not in known:
+            known[id(node), level] = sum(self._count(v, level + 1, known) for _, v in node.pairs)
+        return known[id(node), level]
+
+    def _descend(self, node: Node, level: int, key: int) -> None:
+        last = level == len(self.shape) - 1
+        for index, child in self._children(node, level):
+            if last:
+                self._leaf(child, key * self.shape[level] + index)
+                continue
+            if level == 0:
+                self.context.clock.tick(f"reading {self.slot.key}")
+            self._descend(child, level + 1, key * self.shape[level] + index)
+
+    def _children(self, node: Node, level: int) -> list[tuple[int, Node]]:
+        names, size = self.names[level], self.shape[level]
+        if isinstance(self.root, Map):
+            if isinstance(node, Map):
+                found = [(names[name.text], value) for name, value in node.pairs]
+                for (index, _), (name, value) in zip(found, node.pairs, strict=True):
+                    if index == UNKNOWN:
+                        self._unknown(names, name, value)
+                return [pair for pair in found if pair[0] != UNKNOWN]
+            if isinstance(node, Text) and node.text.lower() in MISSING:
+                return []
+            wanted = f"values by {names.role}, like {{{names.declared[0]}: …}}"
+        elif isinstance(node, List) and len(node.items) == size:
+            return list(enumerate(node.items))
+        else:
+            wanted = f"a list of {size}, one per {names.role}"
+        if isinstance(node, Text):
+            seen = quoted(node.text)
+        else:
+            seen = (
+                "names" if isinstance(node, Map) else f"a list of {count(len(node.items), 'item')}"
+            )
+            if type(node) is not type(self.root):
+                wanted += " (a table is by name throughout, or by position throughout)"
+        self.builder.complete = False
+        message = f"{self.slot.key}: found {seen} here; write {wanted}"
+        self.context.faults.add(self.origin.at(node.line), message)
+        return []
+
+    def _unknown(self, names: Names, name: Text, value: Node) -> None:
+        self.builder.complete = False
+        self.context.faults.add(
+            self.origin.at(name.line),
+            lambda: f"{self.slot.key}: {names.complaint(name.text)}{comma_hint(name, value)}",
+        )
+
+    def _leaf(self, node: Node, key: int) -> None:
+        try:
+            ends = self.origin.values.node(node, self.slot.meaning)
+        except UnreadableError as error:
+            ends = (0.0, 0.0)
+            if len(self.shape) == 2 and "unknown key" in str(error):
+                error = UnreadableError(f"{error} (conveyances must be listed under `conveyance`)")
+            subject = f"{self.slot.key} of {self.grid.label(key)}"
+            self.context.unreadable(self.origin.at(node.line), subject, error)
+        self.keys.append(key)
+        self.lines.append(node.line)
+        self.ends.extend(ends)

@@ -1,0 +1,158 @@
+"""The keys of a problem file, and which part of the problem each one gives."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from istp.model.parts import KINDS
+from istp.model.version import FORMAT
+from istp.model.wording import suggestion
+from istp.reading.context import Context, Origin
+from istp.reading.faults import Place, UnreadableError, quoted
+from istp.reading.files import display_name
+from istp.reading.tables.reference import Reference
+from istp.reading.text import nodes
+from istp.reading.text.names import check_name, fold
+from istp.reading.text.nodes import Map, Node, Text
+from istp.reading.text.numbers import POINT, NumberStyle
+from istp.reading.text.values import BLANK, ValueReader
+
+KEYS = (
+    *("format", "name", *KINDS, "cost", "route_limit", "fixed_cost"),
+    *("integer", "balance", "criteria"),
+)
+CRITERION_KEYS = ("unit", "fixed", "sense")
+_SYNONYMS = {
+    **dict.fromkeys(("source", "sources", "origins", "supplies"), "supply"),
+    **dict.fromkeys(("destination", "destinations", "markets", "demands"), "demand"),
+    **dict.fromkeys(("mode", "modes", "vehicles"), "conveyance"),
+    **dict.fromkeys(("costs", "routes", "rates", "prices"), "cost"),
+    "objectives": "criteria",
+    "title": "name",
+}
+_COMMA_NUMBER = re.compile(r"\d,\d")
+
+
+class Part(NamedTuple):
+    """What a key holds."""
+
+    node: Node
+    origin: Origin
+
+    @property
+    def place(self) -> Place:
+        return self.origin.at(self.node.line)
+
+
+# Where a part stands in the file, like ("supply",) or ("criteria", "co2", "unit").
+KeyPath = tuple[str, ...]
+Outline = dict[KeyPath, Part | Reference]
+
+
+def parse_part(text: str, file: str, folder: str, context: Context, numbered: bool = True) -> Part:
+    """YAML text, with the style of its numbers."""
+    root = nodes.parse(text, file, context.faults)
+    # YAML's own numbers have points, so --decimal applies only once a comma shows up in one.
+    commas = _COMMA_NUMBER.search(text) and any(
+        _COMMA_NUMBER.search(node.text) for node in nodes.texts(_without_name(root))
+    )
+    style = NumberStyle(
+        context.decimal if commas else None,
+        POINT,
+        lambda: nodes.texts(_without_name(root)) if commas else (),
+    )
+    return Part(root, Origin(file, folder, ValueReader(style, context.cut), numbered))
+
+
+def read_outline(path: str, context: Context) -> Outline:
+    text = context.utf8(path).decode()
+    if not text.isascii():
+        context.names += dict.fromkeys(re.findall(r"\w+", text[:100_000]))
+    part = parse_part(text, display_name(path), os.path.dirname(path), context)
+    if not isinstance(part.node, Map):
+        found = "the file is empty" if not part.node[0] else "this is not a problem file"
+        raise part.place.error(
+            f"{found}; it needs the keys supply, demand and cost. `istp new` writes an example"
+        )
+    # A newer format may have keys that this version would call mistakes, so it is refused first.
+    for key, value in part.node.pairs:
+        if fold(key.text) == "format":
+            _check_format(Part(value, part.origin))
+    outline: Outline = {}
+    for name, child in keyed(part, KEYS, context, _SYNONYMS).items():
+        add_part(outline, name, child, context)
+    return outline
+
+
+def add_part(outline: Outline, key: str, part: Part, context: Context) -> None:
+    """Put one top-level key into the outline. A key without a value is as good as absent."""
+    if isinstance(part.node, Text) and part.node.text.lower() in BLANK:
+        return
+    if key != "criteria":
+        outline[key,] = part
+        return
+    if not isinstance(part.node, Map):
+        context.faults.add(part.place, "write criteria by name, like `co2: {unit: TABLE}`")
+        return
+    for name, value in part.node.pairs:
+        criterion = Part(value, part.origin)
+        try:
+            check_name(name.text)
+            if not isinstance(value, Map) or all(fold(k.text) != "unit" for k, _ in value.pairs):
+                raise UnreadableError(
+                    f"write `{name.text}: {{unit: TABLE}}`; the key unit is needed"
+                )
+        except UnreadableError as error:
+            context.unreadable(part.origin.at(name.line), "criteria", error)
+            continue
+        for piece, child in keyed(criterion, CRITERION_KEYS, context).items():
+            if not isinstance(child.node, Text) or child.node.text.lower() not in BLANK:
+                outline["criteria", name.text, piece] = child
+
+
+def keyed(
+    part: Part, keys: Sequence[str], context: Context, synonyms: Mapping[str, str] | None = None
+) -> dict[str, Part]:
+    """A mapping's values under their proper keys, which may be written in any letter case."""
+    assert isinstance(part.node, Map)
+    found: dict[str, Part] = {}
+    for key, value in part.node.pairs:
+        name, place = fold(key.text), part.origin.at(key.line)
+        if name in found:
+            context.faults.add(place, f"the key {quoted(key.text)} is repeated; keep one")
+        elif name in keys:
+            found[name] = Part(value, part.origin)
+        elif name != "$schema":
+            meant = (synonyms or {}).get(name, name[:60])
+            context.faults.add(place, f"unknown key {quoted(key.text)}; {suggestion(meant, keys)}")
+    return found
+
+
+def word(part: Part, key: str, choices: Mapping[str, object] | None = None) -> str:
+    """The text of a key that holds one word, which must be one of `choices` if they are given."""
+    if not isinstance(part.node, Text):
+        raise part.place.error(f"{key} takes one word or text; put it in quotes if it has brackets")
+    if choices is None:
+        return part.node.text
+    if fold(part.node.text) not in choices:
+        wanted = " or ".join(list(choices)[:2])
+        raise part.place.error(f"{key} is {quoted(part.node.text)}; write {wanted}")
+    return fold(part.node.text)
+
+
+def _check_format(part: Part) -> None:
+    text = word(part, "format")
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}(\.0)?", text):
+        raise part.place.error(f"format is {quoted(text)}; write {FORMAT}, or leave it out")
+    if float(text) > FORMAT:
+        raise part.place.error(
+            f"this file has format {text}, but this istp reads up to format {FORMAT}; upgrade istp"
+        )
+
+
+def _without_name(root: Node) -> Node:
+    """A problem's name is no evidence of how its numbers are written."""
+    if not isinstance(root, Map):
+        return root
+    return Map([pair for pair in root.pairs if fold(pair[0].text) != "name"], root.line)

@@ -1,0 +1,61 @@
+"""Reading a path, or `{file: …, sheet: …}`, that stands in place of a margin or a table."""
+
+import os
+
+from istp.reading.context import Context, decimal_mark, encoding_name
+from istp.reading.faults import UnreadableError, quoted
+from istp.reading.problem_file.keys import Part, keyed, word
+from istp.reading.tables.reference import Reference
+from istp.reading.text.names import fold
+from istp.reading.text.nodes import List, Map, Text
+from istp.reading.text.numbers import is_value
+from istp.reading.text.values import MISSING, UNLIMITED
+
+_COMMON = ("file", "sheet", "value", "decimal", "encoding")
+MARGIN_KEYS = (*_COMMON, "name")
+TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance")
+
+
+def reference(
+    part: Part, subject: str, keys: tuple[str, ...], context: Context
+) -> Reference | None:
+    """The file that a part points to; None if it is written out in place."""
+    node = part.node
+    if isinstance(node, Text):
+        if not _is_path(node.text):
+            raise part.place.error(
+                f"{subject} is {quoted(node.text)}; write values by name, a list, or a file's path"
+            )
+        return Reference(_path(node.text, part), part.place)
+    # A source may be called "file", but then an amount or a table follows.
+    if not isinstance(node, Map) or not any(
+        fold(key.text) == "file" and isinstance(value, Text) and _is_path(value.text)
+        for key, value in node.pairs
+    ):
+        return None
+    parts = keyed(part, keys, context)
+    value = _value_headings(parts.pop("value")) if "value" in parts else ()
+    words = {key: word(child, key) for key, child in parts.items()}
+    try:
+        decimal = decimal_mark(words.pop("decimal", None))
+        encoding = encoding_name(words.pop("encoding", None))
+    except UnreadableError as error:
+        raise part.place.error(str(error)) from None
+    path, sheet = _path(words.pop("file"), part), words.pop("sheet", None)
+    return Reference(path, part.place, sheet, words, value, decimal, encoding)
+
+
+def _is_path(text: str) -> bool:
+    return not (is_value(text) or text.lower() in MISSING | UNLIMITED | {"inf", ".inf"})
+
+
+def _path(text: str, part: Part) -> str:
+    # A problem written on Windows should open elsewhere too.
+    return os.path.join(part.origin.folder, text.replace("\\", "/"))
+
+
+def _value_headings(part: Part) -> tuple[str, ...]:
+    items = part.node.items if isinstance(part.node, List) else [part.node]
+    if len(items) not in (1, 2):
+        raise part.place.error("value takes one column, or two: [lower, upper]")
+    return tuple(word(Part(item, part.origin), "value") for item in items)

@@ -1,1 +1,0 @@
-"""Margins and tables in rows and columns: CSV files and workbooks."""

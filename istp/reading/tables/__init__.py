@@ -1,0 +1,1 @@
+"""Margins and tables as every layout hands them over."""

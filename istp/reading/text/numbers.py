@@ -1,0 +1,195 @@
+"""Numbers as people type them, read under one decimal mark per file."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from istp.model import limits
+from istp.reading.faults import UnreadableError, quoted
+from istp.reading.text.names import trim
+
+POINT, COMMA = ".", ","
+INFINITE = {"inf", ".inf", "+inf", "+.inf", "infinity", "∞", "+∞"}
+ONE_END = re.compile(r"(?i)^(?:(?P<most><=|≤|up to |at most )|>=|≥|at least )\s*")
+
+_MARK_NAMES = {POINT: "point", COMMA: "comma"}
+_SIGNS = {"TL": "₺", "TRY": "₺", "EUR": "€", "USD": "$", "US$": "$", "GBP": "£"}
+_CURRENCY = r"US\$|[$€£₺¥₹₽]|TL|TRY|EUR|USD|GBP|CHF"
+_NUMBER = re.compile(
+    rf"'?(?P<sign>[-+−–]?)\s*(?P<before>{_CURRENCY})?\s*(?P<late_sign>[-−]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,'’_\s]*\d)?\.?)(?P<exponent>[eE][-+]?\d{1,4})?"
+    rf"\s*(?P<after>{_CURRENCY})?(?:\s*(?P<per>/[^\W\d_]+))?"
+)
+_PLAIN = re.compile(r"-?\d+\.\d+")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DIGITS = {
+    mark: re.compile(
+        rf"(\d*|[1-9]\d{{0,2}}(?P<gap>[{other}'’_\s])\d{{3}}((?P=gap)\d{{3}})*)(\{mark}\d*)?"
+    )
+    for mark, other in ((POINT, COMMA), (COMMA, POINT))
+}
+_MONTHS = (
+    "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|oca|şub|nis|haz|tem|ağu|eyl|eki|kas|ara"
+    "|mrz|mai|okt|dez"
+)
+_DATE = re.compile(
+    rf"(?i)\d{{1,2}}[-./ ]+({_MONTHS})\w*\.?([-./ ]+\d+)?|({_MONTHS})\w*[-./ ]+\d+"
+    r"|\d{1,4}([-/])\d{1,2}\4\d{1,4}([ T].*)?|\d\d?\.\d\d?\.\d{2,4}|\d+:\d\d(:\d\d)?"
+)
+_BRACKETS = re.compile(r"\[([^\[\]]*)\]")
+_RANGE = re.compile(r"(.*?[^-−–—eE\s])\s*(?:\.\.\.?|…|[-−–—]|\bto\b)\s*(\S.*)")
+_LONGEST = 400
+
+
+class Stored(str):
+    """A cell that its workbook holds as a number, so no decimal mark is in doubt."""
+
+
+def is_number(text: str) -> bool:
+    return len(text) < _LONGEST and _NUMBER.fullmatch(text) is not None
+
+
+def is_value(text: str) -> bool:
+    """Whether a cell looks like a number or an interval, right or wrong."""
+    text = ONE_END.sub("", trim(text)).lstrip("<>= ")
+    return text.startswith("{") or any(map(is_number, split_interval(text)))
+
+
+def split_interval(text: str) -> list[str]:
+    """The ends of `[40, 62]`, `40-62`, `40–62` or `40..62`; any other text stays whole."""
+    if len(text) >= _LONGEST or _DATE.fullmatch(text) or (is_number(text) and ".." not in text):
+        return [text]
+    if inside := _BRACKETS.fullmatch(text):
+        for separator in (";", ", ", ","):
+            if separator in inside[1]:
+                return [part.strip() for part in inside[1].split(separator)]
+        text = inside[1].strip()
+    ends = _RANGE.fullmatch(text)
+    return [ends[1], ends[2]] if ends and any(map(is_number, ends.groups())) else [text]
+
+
+class NumberStyle:
+    """One file's decimal mark: the option, else the first number that shows it, else `usual`.
+
+    `candidates` gives the file's values with their lines. It is consulted only when needed.
+    """
+
+    def __init__(
+        self,
+        option: str | None,
+        usual: str | None,
+        candidates: Callable[[], Iterable[tuple[str, int]]],
+    ) -> None:
+        self._option, self._usual, self._candidates = option, usual, candidates
+        self._units: dict[str, str] = {}
+
+    @property
+    def mark(self) -> str | None:
+        return self._decision[0]
+
+    def is_plain(self, text: str) -> bool:
+        """Whether Python reads `text` as this file means it, which nearly all numbers allow."""
+        return text.isdecimal() or (_PLAIN.fullmatch(text) is not None and self.mark == POINT)
+
+    def number(self, text: str) -> float:
+        """The value of one number, which may be infinite."""
+        if isinstance(text, Stored) or self.is_plain(text):
+            value = float(text)
+        elif (text := trim(text)).lower() in INFINITE:
+            return math.inf
+        else:
+            value = self._typed(text)
+        if not abs(value) < limits.MAX_NUMBER:
+            raise UnreadableError(f"{quoted(text)} is {limits.TOO_LARGE}")
+        return value
+
+    @cached_property
+    def _decision(self) -> tuple[str | None, str]:
+        if self._option:
+            return self._option, f"--decimal says {_MARK_NAMES[self._option]}"
+        usual = self._usual
+        for text, line in self._candidates():
+            if isinstance(text, Stored) or (POINT not in text and COMMA not in text):
+                continue
+            if _EITHER.fullmatch(text):
+                usual = None if COMMA in text else usual
+                continue
+            for part in split_interval(ONE_END.sub("", trim(text))):
+                match = _NUMBER.fullmatch(part) if is_number(part) else None
+                marks = _possible_marks(match) if match else []
+                if len(marks) == 1:
+                    shown = f"{quoted(part)} on line {line}"
+                    return marks[0], f"{shown} shows a decimal {_MARK_NAMES[marks[0]]}"
+                if marks and COMMA in part:
+                    usual = None
+        return usual, "numbers here take a decimal point"
+
+    def _typed(self, text: str) -> float:
+        match = _NUMBER.fullmatch(text) if is_number(text) else None
+        marks = _possible_marks(match) if match else []
+        if not match or not marks or (match["sign"] and match["late_sign"]):
+            raise UnreadableError(_complaint(text))
+        sign = match["before"] or match["after"] or ""
+        self._check_unit("currency", _SIGNS.get(sign, sign), text)
+        self._check_unit("unit", match["per"], text)
+        values = {mark: _value(match, mark) for mark in marks}
+        if len(marks) == 2 and values[POINT] == values[COMMA]:
+            return values[POINT]
+        mark, reason = self._decision
+        if mark is None and len(marks) == 1:  # from inside braces, where no evidence is sought
+            return values[marks[0]]
+        if mark is None:
+            raise AmbiguousError(
+                f"{quoted(text)} could be {values[POINT]:g} or {values[COMMA]:g}, and no other "
+                "number in the file settles it; give --decimal point or --decimal comma"
+            )
+        if mark not in values:
+            raise UnreadableError(
+                f"{quoted(text)} has a decimal {_MARK_NAMES[marks[0]]}, but {reason}; "
+                "use one decimal mark in a file"
+            )
+        return values[mark]
+
+    def _check_unit(self, kind: str, unit: str | None, text: str) -> None:
+        if unit and unit != (first := self._units.setdefault(kind, unit)):
+            raise UnreadableError(
+                f"{quoted(text)} is not in {first} like the numbers before it; "
+                f"convert them to one {kind}"
+            )
+
+
+class AmbiguousError(UnreadableError):
+    """The file as a whole lacks a decision, so one message is enough."""
+
+
+def _possible_marks(match: re.Match[str]) -> list[str]:
+    digits = match["digits"]
+    marks = [mark for mark, pattern in _DIGITS.items() if pattern.fullmatch(digits)]
+    if match["exponent"]:
+        # Nobody groups thousands in 1.234e5.
+        return [mark for mark in marks if mark in digits] or marks
+    return marks
+
+
+def _value(match: re.Match[str], mark: str) -> float:
+    whole, _, fraction = match["digits"].partition(mark)
+    value = float(f"0{''.join(filter(str.isdigit, whole))}.{fraction}{match['exponent'] or ''}")
+    return -value if (match["sign"] or match["late_sign"]) not in ("", "+") else value
+
+
+def _complaint(text: str) -> str:
+    if _DATE.fullmatch(text):
+        return (
+            f"{quoted(text)} is a date or time, not a number. Excel turns an interval like 5-10 "
+            "into a date: retype it as [5, 10], or format the cells as text first"
+        )
+    if text.lower().lstrip("+-.") == "nan":
+        return (
+            f"{quoted(text)} (NaN) is not a number; write one, or - for a closed route or open end"
+        )
+    if text in ("TRUE", "FALSE"):
+        return "this cell holds an error, TRUE or FALSE; write a number, or - to close a route"
+    if text.startswith(("#", "=")):
+        return f"{quoted(text)} is a failed or uncalculated formula; mend it, and save again"
+    return f"{quoted(text)} is not a number; write one like 12.5, or an interval like [10, 15]"

@@ -1,0 +1,165 @@
+"""One value, from YAML or from a cell, as the two ends of an interval."""
+
+import math
+from enum import Enum
+
+from istp.model.fuzzy import cut_ends
+from istp.model.wording import exact, suggestion
+from istp.reading.faults import UnreadableError, quoted
+from istp.reading.text import nodes
+from istp.reading.text.names import trim
+from istp.reading.text.numbers import (
+    COMMA,
+    ONE_END,
+    AmbiguousError,
+    NumberStyle,
+    Stored,
+    split_interval,
+)
+
+Ends = tuple[float, float]
+ABSENT: Ends = (math.nan, math.nan)
+
+BLANK = {"", "~", "null"}
+MISSING = BLANK | {"-", "--", "---", "–", "—", ".", "x", "m", "na", "n/a"}
+UNLIMITED = {"any", "unlimited"}
+
+
+class Meaning(Enum):
+    """What a value stands for, which decides how single numbers and missing ends are read."""
+
+    AMOUNT = "amount"
+    LIMIT = "limit"
+    UNIT = "unit value"
+    FIXED = "fixed value"
+
+    @property
+    def is_quantity(self) -> bool:
+        return self in (Meaning.AMOUNT, Meaning.LIMIT)
+
+
+class ValueReader:
+    """Reads the values of one file. Each method raises UnreadableError with cause and remedy."""
+
+    def __init__(self, style: NumberStyle, cut: float | None) -> None:
+        self.style, self.cut = style, cut
+
+    def node(self, node: nodes.Node, meaning: Meaning) -> Ends:
+        if isinstance(node, nodes.Text):
+            return self.text(node.text, meaning)
+        if isinstance(node, nodes.List):
+            ends = _words(node)
+            self._check_comma(ends, node.width == len("[,]".join(ends)))
+            return self._listed(ends, meaning)
+        parts = {key.text.strip().lower(): value for key, value in node.pairs}
+        for key, value in node.pairs:
+            if key.text.strip().lower() not in ("min", "max", "fuzzy"):
+                hint = suggestion(key.text, ("min", "max", "fuzzy")) + nodes.comma_hint(key, value)
+                raise UnreadableError(f"unknown key {quoted(key.text)} in a value; {hint}")
+        if not parts or len(parts) < len(node.pairs) or ("fuzzy" in parts and len(parts) > 1):
+            raise UnreadableError("write {min: …}, {max: …}, both of them, or {fuzzy: […]} alone")
+        if "fuzzy" in parts:
+            return self._fuzzy(parts["fuzzy"], meaning)
+        items = [parts.get(key, nodes.Text("", node.line)) for key in ("min", "max")]
+        return self._listed(_words(nodes.List(items, node.line)), meaning)
+
+    def text(self, text: str, meaning: Meaning) -> Ends:
+        if not (isinstance(text, Stored) or self.style.is_plain(text)):
+            text = trim(text)
+            word = text.lower()
+            if word in MISSING:
+                return _missing(text, meaning)
+            if word in UNLIMITED and meaning.is_quantity:
+                return 0.0, math.inf
+            if limit := ONE_END.match(text):
+                end = text[limit.end() :]
+                return self.pair(*(("", end) if limit["most"] else (end, "")), meaning)
+            if len(ends := split_interval(text)) > 1:
+                self._check_comma(ends, text == f"[{','.join(ends)}]")
+                return self._listed(ends, meaning)
+        value = self.style.number(text)
+        if math.isinf(value) and not meaning.is_quantity:
+            return ABSENT if meaning is Meaning.UNIT else (value, value)
+        at_most = meaning is Meaning.LIMIT or math.isinf(value)
+        return _checked(min(value, 0.0) if at_most else value, value, meaning)
+
+    def pair(self, low: str, high: str, meaning: Meaning) -> Ends:
+        """An interval from its two ends, either of which may be left open."""
+        lower, upper = self._end(low), self._end(high)
+        if meaning.is_quantity:
+            if lower is None and upper is None and meaning is Meaning.LIMIT:
+                return ABSENT
+            upper = math.inf if upper is None else upper
+            return _checked(min(upper, 0.0) if lower is None else lower, upper, meaning)
+        if lower in (None, math.inf) and upper in (None, math.inf):
+            return self.text(low, meaning)
+        if lower is None or upper is None or math.isinf(upper):
+            raise UnreadableError(
+                f"[{trim(low)}, {trim(high)}] lacks an end, but a cost needs both; "
+                "write the same number twice if it is exact"
+            )
+        return _checked(lower, upper, meaning)
+
+    def _check_comma(self, ends: list[str], unspaced: bool) -> None:
+        if unspaced and len(ends) == 2 and self.style.mark == COMMA:
+            raise UnreadableError(
+                f"[{','.join(ends)}] could be one number with a decimal comma; "
+                f"write [{', '.join(ends)}] for the interval, or the number without brackets"
+            )
+
+    def _end(self, text: str) -> float | None:
+        is_open = not text[-1:].isdigit() and trim(text).lower() in MISSING | UNLIMITED
+        return None if is_open else self.style.number(text)
+
+    def _listed(self, ends: list[str], meaning: Meaning) -> Ends:
+        if len(ends) == 2:
+            return self.pair(ends[0], ends[1], meaning)
+        remedy = "write [lower, upper]"
+        if len(ends) > 2:
+            remedy += (
+                ". A comma in brackets separates numbers, so use decimal points: [1.5, 2.5], "
+                "not [1,5, 2,5]. A fuzzy number is written {fuzzy: [a, b, c]}"
+            )
+        shown = quoted(f"[{', '.join(ends)}]")
+        raise UnreadableError(f"an interval has 2 numbers, but {shown} has {len(ends)}; {remedy}")
+
+    def _fuzzy(self, node: nodes.Node, meaning: Meaning) -> Ends:
+        words = _words(node) if isinstance(node, nodes.List) else []
+        corners = [self.style.number(word) for word in words]
+        if len(corners) not in (3, 4) or corners != sorted(corners) or math.isinf(corners[-1]):
+            raise UnreadableError(
+                f"{quoted(', '.join(words))} is not a fuzzy number; "
+                "write {fuzzy: [a, b, c]} or {fuzzy: [a, b, c, d]}, finite and in rising order"
+            )
+        _checked(corners[0], corners[-1], meaning)
+        if self.cut is None:
+            raise AmbiguousError(
+                "a fuzzy number needs a cut level; give --cut, from 0 (widest) to 1 (narrowest)"
+            )
+        return cut_ends(corners, self.cut)
+
+
+def _words(node: nodes.List) -> list[str]:
+    words = [item.text for item in node.items if isinstance(item, nodes.Text)]
+    if len(words) < len(node.items):
+        raise UnreadableError("a value is nested too deeply; write a number or [lower, upper]")
+    return words
+
+
+def _missing(text: str, meaning: Meaning) -> Ends:
+    if meaning is Meaning.AMOUNT:
+        found = f"{quoted(text)} is not an amount" if text else "the amount is missing"
+        raise UnreadableError(f"{found}; write a number, [lower, upper], or any")
+    # A fixed cost of M is prohibitive, which is the opposite of none.
+    return (math.inf, math.inf) if meaning is Meaning.FIXED and text in ("M", "m") else ABSENT
+
+
+def _checked(lower: float, upper: float, meaning: Meaning) -> Ends:
+    if math.isinf(lower):
+        raise UnreadableError("the lower end is infinite; write a number")
+    if lower > upper:
+        low, high = exact(lower), exact(upper)
+        raise UnreadableError(f"the interval [{low}, {high}] is reversed; write [{high}, {low}]")
+    if lower < 0 and meaning.is_quantity:
+        raise UnreadableError(f"the {meaning.value} {exact(lower)} is negative; write 0 or more")
+    return lower, upper

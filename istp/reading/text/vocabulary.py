@@ -1,0 +1,99 @@
+"""What the heading of a column, a sheet or a closing row means, in English or Turkish."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from istp.reading.text.names import fold
+
+_SYNONYMS = {
+    "source": "sources, origin, origins, from, src, supplier, plant, factory, depot, warehouse, "
+    "kaynak, depo, fabrika, nereden, cikis",
+    "destination": "destinations, to, dest, dst, target, sink, market, customer, "
+    "hedef, pazar, musteri, nereye, varis",
+    "conveyance": "conveyances, mode, modes, transport mode, vehicle, transport, carrier, via, "
+    "tasit, yol, arac, tasima turu, tasitlar",
+    "name": "names, ad, adi, isim",
+    "supply": "supplies, availability, available, arz",
+    "demand": "demands, requirement, requirements, required, talep",
+    "amount": "amounts, quantity, qty, value, flow, shipment, shipped, load, miktar, deger",
+    "cost": "costs, unit cost, cost per unit, price, unit price, rate, rates, freight, tariff, "
+    "freight rate, freight cost, navlun, tarife, ucret, "
+    "maliyet, maliyetler, birim maliyet, fiyat, fiyatlar, birim fiyat",
+    "fixed cost": "fixed costs, fixed, fixed charge, cost fixed, sabit maliyet",
+    "route limit": "route limits, limit, lane limit, route capacity, sinir",
+    "capacity": "cap, kapasite",
+    "routes": "route, lanes, rotalar, guzergahlar",
+    "total": "totals, sum, grand total, subtotal, toplam, genel toplam, ara toplam, "
+    "row total, column total, average, ortalama",
+    "currency": "ccy, para birimi, doviz",
+}
+_MEANINGS = {word: key for key, words in _SYNONYMS.items() for word in words.split(", ")}
+_ENDS = {
+    **dict.fromkeys(("min", "minimum", "low", "lower", "lowest", "lo", "lb", "alt"), "min"),
+    **dict.fromkeys(("max", "maximum", "high", "higher", "highest", "upper", "hi", "ub"), "max"),
+    **dict.fromkeys(("ust", "maks", "maksimum", "azami", "yuksek", "cok"), "max"),
+    **dict.fromkeys(("asgari", "dusuk", "az"), "min"),
+}
+_SPAN = {"from": "min", "to": "max"}
+# What may stand beside an end without changing it, as in "lower bound".
+_FILLERS = ("bound", "end", "sinir", "en")
+_UNIT = re.compile(
+    r"\([^()]*\)|\[[^\[\]]*\]|(?:[$€£₺]|\b(?:eur|usd|gbp|chf|try|tl)\b)(?:\s*(?:/|per )\s*\w+)?"
+    r"|\bper \w+$"
+)
+_PER_MINUTE = re.compile(r"(?<!max)(/|\bper )\s*min\b")
+
+
+class Heading(NamedTuple):
+    """`Maliyet Alt (TL)` has the words "maliyet", the meaning "cost", the end "min" and a unit."""
+
+    words: str
+    meaning: str
+    end: str | None
+    unit: str
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    text = re.sub(r"(?<=[a-z])(?=M[ai][xn]|Low|High|Upper|Cost|Limit|Name)", " ", text[:300])
+    letters = unicodedata.normalize("NFD", fold(text))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = re.sub(r"\b(price|rate|cost) (from|to)\b", lambda m: f"{m[1]} {_SPAN[m[2]]}", plain)
+    no_minutes = _PER_MINUTE.sub("", plain)
+    ends = {_ENDS[word] for word in _words(no_minutes) if word in _ENDS}
+    words = _words(_UNIT.sub(" ", no_minutes)) or _words(plain)
+    if ends:
+        words = [word for word in words if word not in _ENDS and word not in _FILLERS]
+    stem = " ".join(words)
+    # "Source name" and "origin ID" are the source.
+    short = re.sub(r" (name|id|code|city|adi)$", "", stem)
+    meaning = _MEANINGS.get(stem) or _MEANINGS.get(short, short if short in _SYNONYMS else stem)
+    units = re.findall(r"\w+|[$€£₺]", " ".join(_UNIT.findall(plain)))
+    unit = "/".join(word for word in units if word not in (*_ENDS, *_FILLERS, "per"))
+    return Heading(stem, meaning, ends.pop() if len(ends) == 1 else None, unit)
+
+
+def is_total(text: str) -> bool:
+    """Whether a name is that of a row or column of sums: `Total`, `Izmir total`, `Toplam:`."""
+    return any(_MEANINGS.get(word, word) == "total" for word in heading(text).words.split())
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text)
+
+
+def is_plain_total(text: str) -> bool:
+    """Whether a name can only be a total, unlike `Total (Izmir)` and `Total Energies`."""
+    found = heading(text)
+    meanings = {_MEANINGS.get(word, word) for word in found.words.split()}
+    of_amounts = "total" in meanings and meanings <= {
+        "total",
+        "supply",
+        "demand",
+        "amount",
+        "capacity",
+        "cost",
+    }
+    return (found.meaning == "total" or of_amounts) and not found.unit
