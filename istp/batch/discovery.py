@@ -9,7 +9,7 @@ from typing import Any
 from istp.model.errors import InputError
 from istp.reading.context import Context
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN
-from istp.reading.load import mentioned, side_files
+from istp.reading.load import side_files
 
 # How the JSON that istp prints begins: results, a batch's results, and the schema.
 _LEADING = rb'"(file|cut|format)": ("(\\.|[^"\\])*"|[\d.e-]+),\s*'
@@ -46,11 +46,7 @@ def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[str
 
 def inputs(file: str, reading: Mapping[str, Any]) -> list[str]:
     """The file and its side tables, as far as they can be told."""
-    context = Context(**reading)
-    found = [file, *mentioned(file, context)]
-    with suppress(InputError):
-        found += side_files(file, context)
-    return found
+    return [file, *side_files(file, Context(**reading))]
 
 
 def is_printed(path: str | os.PathLike[str]) -> bool:

@@ -61,8 +61,8 @@ def _start(task: Task, executor: Executor, store: Store | None, shipping: bool) 
     if store or shipping:
         context = Context(**task.reading)
         try:
-            for side in side_files(task.file, context):
-                context.files.read(side)
+            for file in (task.file, *side_files(task.file, context)):
+                context.files.read(file)
         except InputError:
             # Reading will fail, and only here can it say what is missing.
             return _Entry(task, _finished(solve(task, VERSION)), path)

@@ -1,7 +1,6 @@
 """The course that every command on one problem takes: read, work, print."""
 
 from collections.abc import Callable, Mapping
-from itertools import chain
 from typing import Any, TypeVar
 
 from istp.cli import background, streams
@@ -15,7 +14,7 @@ from istp.model.options import Choices, Options
 from istp.model.results import Frontier, Result
 from istp.output import formats
 from istp.reading.context import Context, ReadingChoices
-from istp.reading.load import mentioned, read_problem
+from istp.reading.load import read_problem, side_files
 
 Value = TypeVar("Value")
 
@@ -51,11 +50,10 @@ class Job:
         for warning in () if self.flags["quiet"] else warnings:
             streams.err("warning", warning)
         warnings.clear()
-        self.outlet.spare(
-            chain(
-                self.context.files.contents, mentioned(self.file, Context(files=self.context.files))
-            )
-        )
+        files = self.context.files
+        self.outlet.spare(files.contents)
+        if self.context.settings and self.outlet.path:  # they may keep a table from being read
+            self.outlet.spare(side_files(self.file, Context(files=files)))
 
     def finish(self, result: Result, frontier: Frontier | None = None) -> int:
         start = self.clock.elapsed()

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import PurePath
 from typing import Unpack
@@ -15,10 +14,9 @@ from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
 from istp.reading.problem_file import overrides
-from istp.reading.problem_file.keys import Outline, Part, read_outline
-from istp.reading.problem_file.references import MARGIN_KEYS, TABLE_KEYS, reference
+from istp.reading.problem_file.keys import Outline, read_outline
+from istp.reading.problem_file.references import beside, files_named
 
-_WORDS = ("format", "name", "integer", "balance", "sense")
 _YAML = re.compile(rb"""(?im)\A\s*\{|^\s*["']?(supply|demand|cost|criteria|format)["']?\s*:""")
 
 
@@ -46,29 +44,24 @@ def read_problem(path: str, context: Context) -> Problem:
 
 
 def side_files(path: str, context: Context) -> list[str]:
-    """The other files that a problem names, without reading them."""
-    outline = {} if _is_sheet(path, context) else read_outline(path, context)
-    overrides.apply(context.settings, outline, context)
-    tables = (part for key, part in outline.items() if key[-1] not in _WORDS)
-    pointers = (
-        reference(p, "", (*MARGIN_KEYS, *TABLE_KEYS), context)
-        for p in tables
-        if isinstance(p, Part)
-    )
-    return list(dict.fromkeys(pointer.path for pointer in pointers if pointer))
+    """The other files that a problem names, without reading them. It need not be valid.
 
-
-def mentioned(path: str, context: Context) -> Iterator[str]:
-    """Paths of sheets in a problem's text, even if it is not valid or `--set` replaces them."""
+    Those that `--set` replaces count too, so that no output is written over them.
+    """
     with suppress(InputError):
-        text = (
-            ""
-            if _is_sheet(path, context)
-            else re.sub(r"(?m)(^|\s)#.*", "", context.utf8(path).decode())
-        )
-        for word in re.split(r"[\n'\"{},]|:\s", text):
-            if word.strip().lower().endswith(SHEET_SUFFIXES):
-                yield os.path.join(os.path.dirname(path), word.strip().replace("\\", "/"))
+        if _is_sheet(path, context):
+            return []
+        text = re.sub(r"(?m)(^|\s)#.*", "", context.utf8(path).decode())
+        words = (word.strip() for word in re.split(r"[\n'\"{},]|:\s", text))
+        named = [
+            beside(os.path.dirname(path), w) for w in words if w.lower().endswith(SHEET_SUFFIXES)
+        ]
+        with suppress(InputError):
+            outline = read_outline(path, context)
+            overrides.apply(context.settings, outline, context)
+            named = [*files_named(outline, context), *filter(os.path.exists, named)]
+        return list(dict.fromkeys(named))
+    return []
 
 
 def _is_sheet(path: str, context: Context) -> bool:

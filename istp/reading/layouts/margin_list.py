@@ -9,7 +9,7 @@ import numpy as np
 from istp.model.parts import KINDS, ROLES, Margin
 from istp.reading.faults import quoted
 from istp.reading.grids.sheet import Row, Sheet
-from istp.reading.layouts import stray_rows
+from istp.reading.layouts import stray_rows, totals
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header, ValueColumns
 from istp.reading.tables.margin import MarginBuilder
@@ -40,7 +40,7 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
         text, texts = trim(row.at(name)), [row.at(column) for column in values.columns]
         place = sheet.brief_place(row.line, values.present[0])
         label = text or row.cells[row.filled[0]]
-        if builder.amounts and stray_rows.is_sum(label, texts, cells, builder, place):
+        if builder.amounts and totals.is_sum(label, texts, cells, builder, place):
             books.context.faults.warn(place, f"{quoted(label)} is taken as a row of sums")
             continue
         if heading(text).meaning in {"supply", "demand"} - {kind} and len(header.numeric) > 1:

@@ -1,6 +1,5 @@
 """A table as a matrix: sources down, destinations across."""
 
-import re
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain, compress
@@ -8,9 +7,9 @@ from itertools import chain, compress
 import numpy as np
 
 from istp.model.parts import Indices
-from istp.reading.faults import Place, UnreadableError, quoted
+from istp.reading.faults import UnreadableError, quoted
 from istp.reading.grids.sheet import Band, Row
-from istp.reading.layouts import stray_rows
+from istp.reading.layouts import stray_rows, totals
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
 from istp.reading.layouts.route_list import check_conveyance, role_column
@@ -18,7 +17,7 @@ from istp.reading.tables.reference import Reference
 from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
 from istp.reading.text.names import UNKNOWN, trim
 from istp.reading.text.numbers import is_value
-from istp.reading.text.vocabulary import heading, is_plain_total, is_total
+from istp.reading.text.vocabulary import heading
 
 
 class Matrix:
@@ -97,20 +96,13 @@ class Matrix:
         known = set(declared).difference(unknown)
         is_demand = heading(row.at(self.labels[0])).meaning == "demand" and not known
         if is_demand or stray_rows.is_aside(row, self.header, unknown, known):
-            self._note_total(row.at(self.labels[0]), self.sheet.place(row.line))
+            totals.warn_if_name(row.at(self.labels[0]), self.sheet.place(row.line), self.faults)
         else:
             self.builder.complete = False
             for column in unknown:
                 complaint = partial(declared[column].complaint, row.at(column))
                 self.faults.add(self.sheet.place(row.line, column), complaint)
         return UNKNOWN
-
-    def _note_total(self, name: str, place: Place) -> None:
-        """Such a name could also be a misspelt place."""
-        if is_total(name) and not is_plain_total(name) and not re.search("(?i)supply|demand", name):
-            self.faults.warn(
-                place, f"{quoted(trim(name))} is no declared name, so it is taken as a total"
-            )
 
     def _labels(self, reference: Reference, source: int | None) -> list[int]:
         """The columns of sources and conveyances: by their heading, or else by their contents."""
@@ -162,8 +154,8 @@ class Matrix:
             raise self.header.error("a matrix needs destinations to the right of its sources")
         for column in others:
             text, place = row.cells[column], self.sheet.place(row.line, column)
-            if is_total(text) or heading(text).meaning in ("supply", "capacity"):
-                self._note_total(text, place)
+            if totals.is_total(text) or heading(text).meaning in ("supply", "capacity"):
+                totals.warn_if_name(text, place, faults)
                 continue
             if any(is_value(below.at(column)) for below in self.sheet.rows(row.line)):
                 if len(found) == len(names.declared):

@@ -1,19 +1,16 @@
 """Rows that are not data, and rows whose cells do not fit their header."""
 
-from collections.abc import Collection, Sequence
-from functools import partial
+from collections.abc import Collection
 
 import numpy as np
 
 from istp.model.parts import Mask
-from istp.reading.faults import Faults, Place, quoted
+from istp.reading.faults import Faults, quoted
 from istp.reading.grids.sheet import Band, Row, Sheet
 from istp.reading.layouts.header import Header
-from istp.reading.tables.cells import CellReader
-from istp.reading.tables.margin import MarginBuilder
+from istp.reading.layouts.totals import is_plain_total, is_total
 from istp.reading.text.names import fold, trim
 from istp.reading.text.numbers import is_value
-from istp.reading.text.vocabulary import heading, is_plain_total, is_total
 
 
 def repeats_header(row: Row, header: Header) -> bool:
@@ -32,20 +29,6 @@ def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collecti
         return not filled or not is_value(row.cells[filled[0]]) or filled[0] not in unknown
     labels = [row.at(column) for column in (*unknown, *filled[:1]) if column not in known]
     return any(map(is_plain_total if known else is_total, labels)) or repeats_header(row, header)
-
-
-def is_sum(
-    name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder, place: Place
-) -> bool:
-    """Whether an entry of a margin is its total. A place may have Total in its name."""
-    if not is_total(name) or is_plain_total(name) or not "".join(texts).strip():
-        return is_total(name)
-    if not builder.sums_to(partial(cells.one, texts)):
-        return False
-    if heading(name).meaning != "total":
-        message = f"{quoted(name)} is read as a name; if it is a sum, call it Total"
-        builder.context.faults.warn(place, message)
-    return heading(name).meaning == "total"
 
 
 def check_fit(band: Band, data: Mask, header: Header, last: int, faults: Faults) -> None:

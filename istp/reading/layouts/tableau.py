@@ -8,7 +8,7 @@ from istp.model import limits
 from istp.model.parts import Margin
 from istp.model.wording import listing
 from istp.reading.grids.sheet import Row, Sheet
-from istp.reading.layouts import stray_rows
+from istp.reading.layouts import stray_rows, totals
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
 from istp.reading.tables.margin import MarginBuilder
@@ -56,9 +56,7 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, books: Books)
             name, texts = trim(row.at(source)), [row.at(column) for column in supply]
             if row in demand or _is_remark(row, tableau):
                 continue
-            if not stray_rows.is_sum(
-                name, texts, cells, builder, place := sheet.place(row.line, at)
-            ):
+            if not totals.is_sum(name, texts, cells, builder, place := sheet.place(row.line, at)):
                 builder.add(name, place, partial(cells.one, texts))
         return builder.finish(sheet.place())
     edges = sorted([source, next(column for column in supply if column is not None)])
@@ -71,7 +69,7 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, books: Books)
         if (
             wanted
             and column not in supply
-            and not stray_rows.is_sum(name, texts, cells, builder, place)
+            and not totals.is_sum(name, texts, cells, builder, place)
         ):
             hint = "" if "".join(texts).strip() else " (delete the column if it is no destination)"
             builder.add(name, place, partial(cells.one, texts), hint)

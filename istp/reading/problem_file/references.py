@@ -1,16 +1,18 @@
 """Reading a path, or `{file: …, sheet: …}`, that stands in place of a margin or a table."""
 
 import os
+from collections.abc import Iterator
 
 from istp.reading.context import Context, decimal_mark, encoding_name
 from istp.reading.faults import UnreadableError, quoted
-from istp.reading.problem_file.keys import Part, keyed, word
+from istp.reading.problem_file.keys import Outline, Part, keyed, word
 from istp.reading.tables.reference import Reference
 from istp.reading.text.names import fold
 from istp.reading.text.nodes import List, Map, Text
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import MISSING, UNLIMITED
 
+_WORDS = ("format", "name", "integer", "balance", "sense")
 _COMMON = ("file", "sheet", "value", "decimal", "encoding")
 MARGIN_KEYS = (*_COMMON, "name")
 TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance")
@@ -26,7 +28,7 @@ def reference(
             raise part.place.error(
                 f"{subject} is {quoted(node.text)}; write values by name, a list, or a file's path"
             )
-        return Reference(_path(node.text, part), part.place)
+        return Reference(beside(part.origin.folder, node.text), part.place)
     # A source may be called "file", but then an amount or a table follows.
     if not isinstance(node, Map) or not any(
         fold(key.text) == "file" and isinstance(value, Text) and _is_path(value.text)
@@ -41,17 +43,24 @@ def reference(
         encoding = encoding_name(words.pop("encoding", None))
     except UnreadableError as error:
         raise part.place.error(str(error)) from None
-    path, sheet = _path(words.pop("file"), part), words.pop("sheet", None)
+    path, sheet = beside(part.origin.folder, words.pop("file")), words.pop("sheet", None)
     return Reference(path, part.place, sheet, words, value, decimal, encoding)
+
+
+def files_named(outline: Outline, context: Context) -> Iterator[str]:
+    for path, part in outline.items():
+        if isinstance(part, Part) and path[-1] not in _WORDS:
+            pointer = reference(part, "", (*MARGIN_KEYS, *TABLE_KEYS), context)
+            yield from [pointer.path] if pointer else []
+
+
+def beside(folder: str, text: str) -> str:
+    # A problem written on Windows should open elsewhere too.
+    return os.path.join(folder, text.replace("\\", "/"))
 
 
 def _is_path(text: str) -> bool:
     return not (is_value(text) or text.lower() in MISSING | UNLIMITED | {"inf", ".inf"})
-
-
-def _path(text: str, part: Part) -> str:
-    # A problem written on Windows should open elsewhere too.
-    return os.path.join(part.origin.folder, text.replace("\\", "/"))
 
 
 def _value_headings(part: Part) -> tuple[str, ...]:

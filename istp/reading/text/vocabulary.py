@@ -75,25 +75,10 @@ def heading(text: str) -> Heading:
     return Heading(stem, meaning, ends.pop() if len(ends) == 1 else None, unit)
 
 
-def is_total(text: str) -> bool:
-    """Whether a name is that of a row or column of sums: `Total`, `Izmir total`, `Toplam:`."""
-    return any(_MEANINGS.get(word, word) == "total" for word in heading(text).words.split())
-
-
 def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text)
 
 
-def is_plain_total(text: str) -> bool:
-    """Whether a name can only be a total, unlike `Total (Izmir)` and `Total Energies`."""
-    found = heading(text)
-    meanings = {_MEANINGS.get(word, word) for word in found.words.split()}
-    of_amounts = "total" in meanings and meanings <= {
-        "total",
-        "supply",
-        "demand",
-        "amount",
-        "capacity",
-        "cost",
-    }
-    return (found.meaning == "total" or of_amounts) and not found.unit
+def word_meanings(text: str) -> set[str]:
+    """What each word of a heading means on its own."""
+    return {_MEANINGS.get(word, word) for word in heading(text).words.split()}

@@ -1,0 +1,45 @@
+"""Telling a row or column of sums from a place that has Total in its name."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+
+from istp.reading.faults import Faults, Place, quoted
+from istp.reading.tables.cells import CellReader
+from istp.reading.tables.margin import MarginBuilder
+from istp.reading.text.names import trim
+from istp.reading.text.vocabulary import heading, word_meanings
+
+_OF_AMOUNTS = {"total", "supply", "demand", "amount", "capacity", "cost"}
+
+
+def is_total(text: str) -> bool:
+    """Whether a name is that of a row or column of sums: `Total`, `Izmir total`, `Toplam:`."""
+    return "total" in word_meanings(text)
+
+
+def is_plain_total(text: str) -> bool:
+    """Whether a name can only be a total, unlike `Total (Izmir)` and `Total Energies`."""
+    found = heading(text)
+    of_amounts = is_total(text) and word_meanings(text) <= _OF_AMOUNTS
+    return (found.meaning == "total" or of_amounts) and not found.unit
+
+
+def is_sum(
+    name: str, texts: Sequence[str], cells: CellReader, builder: MarginBuilder, place: Place
+) -> bool:
+    """Whether an entry of a margin is its total. A place may have Total in its name."""
+    if not is_total(name) or is_plain_total(name) or not "".join(texts).strip():
+        return is_total(name)
+    if not builder.sums_to(partial(cells.one, texts)):
+        return False
+    if heading(name).meaning != "total":
+        message = f"{quoted(name)} is read as a name; if it is a sum, call it Total"
+        builder.context.faults.warn(place, message)
+    return heading(name).meaning == "total"
+
+
+def warn_if_name(name: str, place: Place, faults: Faults) -> None:
+    """A total that is passed over could also be a misspelt place."""
+    if is_total(name) and not is_plain_total(name) and not re.search("(?i)supply|demand", name):
+        faults.warn(place, f"{quoted(trim(name))} is no declared name, so it is taken as a total")
