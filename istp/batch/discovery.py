@@ -31,12 +31,15 @@ def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[str
     sheets = {file for file, inside in found if inside and file.lower().endswith(SHEET_SUFFIXES)}
     idle = []
     if sheets:
-        from istp.reading.layouts.own_forms import holds_problem
+        from istp.reading.choice import holds_problem
+        from istp.reading.layouts.books import Books
 
         others = (file for file, _ in found if file.lower().endswith(PROBLEM_SUFFIXES))
         used = {os.path.realpath(path) for file in others for path in inputs(file, reading)}
         sides = {file for file in sheets if os.path.realpath(file) in used}
-        idle = [f for f in sorted(sheets - sides) if not holds_problem(f, Context(**reading))]
+        idle = [
+            f for f in sorted(sheets - sides) if not holds_problem(f, Books(Context(**reading)))
+        ]
         sheets = sides.union(idle)
     files = [file for file, inside in found if not (inside and file in sheets)]
     if not files:

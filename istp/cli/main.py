@@ -13,6 +13,7 @@ import click
 from istp.cli import background, streams
 from istp.cli.batch import batch
 from istp.cli.check import check
+from istp.cli.convert import convert
 from istp.cli.export import export
 from istp.cli.frontier import frontier
 from istp.cli.new import new
@@ -28,7 +29,7 @@ INTERRUPTED = 130
 
 
 @click.group(
-    commands=[solve, payoff, check, frontier, verify, export, batch, new, schema],
+    commands=[solve, payoff, check, frontier, verify, export, convert, batch, new, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")

@@ -39,6 +39,14 @@ problem = group(
     ),
     click.option("--integer", is_flag=True, help="Whole amounts only."),
     click.option("--balance", is_flag=True, help="If totals cannot meet, ship all they allow."),
+    click.option("--sheet", metavar="NAME", help="The sheet to use, where a workbook has several."),
+    click.option(
+        "--range",
+        "ranges",
+        multiple=True,
+        metavar="CELLS",
+        help="The table to use, where a sheet has several, like B3:E7. Repeatable.",
+    ),
     click.option("--encoding", metavar="NAME", help="For text that is not Unicode, like cp1254."),
     click.option("--decimal", metavar="point|comma", help="The decimal mark in tables."),
 )

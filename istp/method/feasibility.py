@@ -24,9 +24,13 @@ def accept(problem: Problem, plan: Plan) -> Plan | None:
         else:
             clean = tidy(amounts, float(amounts.sum()))
         candidate = Plan(plan.routes[clean > 0], clean[clean > 0])
-        if not (broken_rows(problem, candidate).size or broken_routes(problem, candidate).size):
+        if keeps_bounds(problem, candidate):
             return candidate
     return None
+
+
+def keeps_bounds(problem: Problem, plan: Plan, allowance: float = 0.0) -> bool:
+    return not any(broken(problem, plan, allowance).size for broken in (broken_rows, broken_routes))
 
 
 def broken_rows(problem: Problem, plan: Plan, allowance: float | Floats = 0.0) -> Indices:

@@ -30,11 +30,12 @@ class Pipeline:
             raise TypeError("give a Problem, from istp.load(path) or istp.Problem.from_arrays(…)")
         self.options = Options(**choices)
         self.clock = clock or Clock(self.options.time_limit)
-        self.stated = replace(
+        problem = replace(
             problem,
             integer=problem.integer or self.options.integer,
             balance=problem.balance or self.options.balance,
         )
+        self.stated = totals.as_exact(problem) if problem.balance else totals.reconciled(problem)
         self.problem = totals.balanced(self.stated) if self.stated.balance else self.stated
         self.objectives = build_objectives(self.problem, self.options.measures)
         self.weights = self._weights()
@@ -181,6 +182,8 @@ class Pipeline:
         if self.problem is not self.stated:
             plan = solved.plan if solved else None
             notes += totals.balance_notes(self.stated, plan)
+        if solved and self.problem.saved_plan:
+            notes.append(reports.saved_plan_note(self.problem, solved.plan, self.runner.status))
         if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
             notes.append(f"Time ran out, so these stages are not proven: {listing(unproven)}.")
         measures = tuple(self.options.measures)

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from istp.method import feasibility
 from istp.method.bounds import Bounds
 from istp.model.parts import Criterion, Floats, Margin, Plan
 from istp.model.problem import Problem
 from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary, Totals
 from istp.model.rounding import tidy, tidy_number, tidy_sum
 from istp.model.stage import Objective
+from istp.model.wording import number
 
 
 def summary(problem: Problem) -> Summary:
@@ -65,6 +67,21 @@ def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> d
 
 def criterion_totals(problem: Problem, plan: Plan) -> Totals:
     return Totals({criterion.name: _total(criterion, plan) for criterion in problem.criteria})
+
+
+def saved_plan_note(problem: Problem, plan: Plan, status: str) -> str:
+    """How the plan that a workbook holds compares with the one found."""
+    saved, criterion = problem.saved_plan, problem.criteria[0]
+    assert saved
+    theirs, ours = (
+        " to ".join(dict.fromkeys(map(number, _total(criterion, p)))) for p in (saved, plan)
+    )
+    verb = "earns" if criterion.sense == "max" else "costs"
+    # Excel's Solver keeps its bounds only to about a millionth.
+    broken = not feasibility.keeps_bounds(problem, saved, 1e-6 * max(saved.amounts.max(), 1))
+    found = "the optimum" if status == "optimal" else "this plan"
+    verdict = f"the same as {found}" if theirs == ours else f"{found} is {ours}"
+    return f"Your saved plan {verb} {theirs}{', but breaks a bound' * broken}; {verdict}."
 
 
 def row_totals(problem: Problem, plan: Plan) -> Floats:

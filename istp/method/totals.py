@@ -1,5 +1,6 @@
 """The first test of any problem, whether its margins' totals can meet, and balancing them."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from istp.model.wording import exact, interval, listing, number
 
 # Totals typed as equal differ by no more than this share once they are binary fractions.
 _DUST = 1e-13
+
+_ROUNDING = 1e-6
 
 _LIMITS = {"supply": "supplies", "demand": "demands", "conveyance": "conveyance loads"}
 
@@ -38,6 +41,46 @@ def clash_message(problem: Problem, needing: Margin, allowing: Margin) -> str:
 
 def rows_of(problem: Problem, margin: Margin) -> Indices:
     return np.arange(len(margin)) + sum(problem.shape[: problem.margins.index(margin)])
+
+
+def as_exact(problem: Problem) -> Problem:
+    """For balancing, capacities are amounts that may be left over, as format 1 has it."""
+    margins = (
+        m if m.exact_lower is None else replace(m, lower=m.exact_lower) for m in problem.margins
+    )
+    changed = problem.with_margins(*margins)
+    if all(margin.exact_lower is None for margin in problem.margins) or clash(changed) is None:
+        return problem
+    return replace(changed, notes=(*problem.notes, "Balancing ships all that the totals allow."))
+
+
+def reconciled(problem: Problem) -> Problem:
+    """Totals that differ by rounding alone, as single precision leaves it, are made to meet.
+
+    The largest amount that is not whole moves by the difference. Whole numbers are meant as typed.
+    """
+    for _ in problem.margins:
+        if problem.integer or not (clashing := clash(problem)):
+            break
+        sides = clashing[0].lower, clashing[1].upper
+        apart = math.fsum([*sides[0].tolist(), *(-sides[1]).tolist()])
+        sizes = [np.where(ends != np.floor(ends), ends, 0) for ends in sides]
+        side = int(sizes[1].max() > sizes[0].max())
+        margin, row = clashing[side], int(sizes[side].argmax())
+        if apart >= _ROUNDING * sides[0].sum() or sizes[side][row] <= apart:
+            break
+        old, ends = sides[side][row], np.array([margin.lower, margin.upper])
+        ends[:, row] = np.where(
+            ends[:, row] == old, old + (apart if side else -apart), ends[:, row]
+        )
+        note = (
+            f"The totals differ by {apart:.3g}, which is taken as rounding: {margin.kind} of "
+            f"{margin.names[row]} is {exact(ends[side, row])} instead of {exact(old)}."
+        )
+        moved = replace(margin, lower=ends[0], upper=ends[1])
+        problem = problem.with_margins(*(moved if m is margin else m for m in problem.margins))
+        problem = replace(problem, notes=(*problem.notes, note))
+    return problem
 
 
 def balanced(problem: Problem) -> Problem:

@@ -34,6 +34,7 @@ class Margin:
     names: tuple[str, ...]
     lower: Floats
     upper: Floats
+    exact_lower: Floats | None = None  # if only a heading like Capacity has put `lower` at 0
 
     def __len__(self) -> int:
         return len(self.names)

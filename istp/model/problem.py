@@ -43,6 +43,7 @@ class Problem:
     name: str = "problem"
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # how it differs from its file, for every result to repeat
+    saved_plan: Plan | None = field(default=None, repr=False)  # that its workbook holds
 
     def __post_init__(self) -> None:
         tables = [self.route_limit, *(t for c in self.criteria for t in (c.unit, c.fixed))]
@@ -84,6 +85,21 @@ class Problem:
     @property
     def margins(self) -> tuple[Margin, Margin, Margin]:
         return self.supply, self.demand, self.conveyance
+
+    def same_numbers(self, other: "Problem") -> bool:
+        """Whether two problems differ in their names and notes alone."""
+
+        def facts(problem: "Problem") -> list[object]:
+            tables = [
+                problem.routes,
+                (problem.row_lower, problem.row_upper),
+                problem.limits(slice(None)),
+            ]
+            tables += [table for c in problem.criteria for table in (c.unit, c.fixed or ())]
+            numbers = [[(array + 0.0).tobytes() for array in table] for table in tables]
+            return [problem.integer, [c.sense for c in problem.criteria], numbers]
+
+        return facts(self) == facts(other)
 
     def with_margins(self, supply: Margin, demand: Margin, conveyance: Margin) -> "Problem":
         return replace(self, supply=supply, demand=demand, conveyance=conveyance)

@@ -10,6 +10,7 @@ from istp.model.errors import InputError
 from istp.model.fuzzy import check_level
 from istp.reading.faults import Faults, Place, UnreadableError
 from istp.reading.files import Files, display_name
+from istp.reading.text.addresses import parse_area
 from istp.reading.text.encoding import to_utf8
 from istp.reading.text.numbers import COMMA, POINT, AmbiguousError
 from istp.reading.text.values import ValueReader
@@ -24,6 +25,8 @@ class ReadingChoices(TypedDict, total=False):
     encoding: str | None
     decimal: str | None
     settings: Sequence[str]
+    sheet: str | None
+    ranges: Sequence[str]
 
 
 @dataclass
@@ -34,6 +37,8 @@ class Context:
     encoding: str | None = None
     decimal: str | None = None
     settings: Sequence[str] = ()
+    sheet: str | None = None
+    ranges: Sequence[str] = ()
     files: Files = field(default_factory=Files)
     clock: Clock = field(default_factory=Clock)
     faults: Faults = field(default_factory=Faults)
@@ -44,6 +49,10 @@ class Context:
             check_level(self.cut)
         if isinstance(self.settings, str):
             self.settings = [self.settings]
+        self.ranges = [self.ranges] if isinstance(self.ranges, str) else self.ranges
+        self.areas = [area for text in self.ranges if (area := parse_area(text))]
+        if len(self.areas) < len(self.ranges):
+            raise InputError("--range takes cells like B3:E7 or Sheet1!B3:E7")
         try:
             self.decimal, self.encoding = decimal_mark(self.decimal), encoding_name(self.encoding)
         except UnreadableError as error:
@@ -93,6 +102,8 @@ class Origin(NamedTuple):
     folder: str  # what paths in it are relative to
     values: ValueReader
     numbered: bool = True  # whether its lines are worth naming
+    book: str | None = None  # the workbook that it stands in, whose sheets it may name
+    cell: Place | None = None
 
     def at(self, line: int) -> Place:
-        return Place(self.file, line if self.numbered else None)
+        return self.cell or Place(self.file, line if self.numbered else None)

@@ -83,6 +83,19 @@ class Faults:
             for fault in error.faults:
                 self.add(Place(fault.file or "", fault.line, fault.cell), fault.message)
 
+    @contextmanager
+    def trial(self, keep: bool = True) -> Iterator[None]:
+        """Forget what a reading has recorded if it fails, or in any case unless `keep`."""
+        before = list(self.listed), self.unlisted, list(self.warnings), set(self._topics)
+        try:
+            yield
+        except InputError:
+            keep = False
+            raise
+        finally:
+            if not keep:
+                self.listed, self.unlisted, self.warnings, self._topics = before
+
     def check(self) -> None:
         if self.listed:
             files = list(dict.fromkeys(fault.file for fault in self.listed))

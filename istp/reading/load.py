@@ -8,13 +8,13 @@ from typing import Unpack
 
 from istp.model.errors import InputError
 from istp.model.problem import Problem
-from istp.reading.build.problem import ProblemBuilder
-from istp.reading.build.readers import PartReader
+from istp.reading.building.problem import ProblemBuilder
+from istp.reading.building.readers import PartReader
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
 from istp.reading.problem_file import overrides
-from istp.reading.problem_file.keys import Outline, read_outline
+from istp.reading.problem_file.keys import Statement, read_outline
 from istp.reading.problem_file.references import beside, files_named
 
 _YAML = re.compile(rb"""(?im)\A\s*\{|^\s*["']?(supply|demand|cost|criteria|format)["']?\s*:""")
@@ -30,15 +30,22 @@ def load(path: str | os.PathLike[str], **choices: Unpack[ReadingChoices]) -> Pro
 
 def read_problem(path: str, context: Context) -> Problem:
     start, parts = context.clock.elapsed(), PartReader(context)
-    outline: Outline
-    if _is_sheet(path, context):
-        from istp.reading.layouts import own_forms
+    name, place = "stdin" if path == STDIN else PurePath(path).stem, Place(display_name(path))
 
-        outline = {(key,): at for key, at in own_forms.references(path, parts.books).items()}
+    def build(statement: Statement) -> Problem:
+        return ProblemBuilder(statement, place, parts).problem(name)
+
+    if _is_sheet(path, context):
+        from istp.reading.choice import Choice
+
+        problem = Choice(path, parts.books, build).problem()
+    elif context.sheet or context.ranges:
+        raise place.error(
+            "--sheet and --range choose within a spreadsheet; "
+            "in a problem file, write {file: …, sheet: …, range: …}"
+        )
     else:
-        outline = read_outline(path, context)
-    name = "stdin" if path == STDIN else PurePath(path).stem
-    problem = ProblemBuilder(outline, Place(display_name(path)), parts).problem(name)
+        problem = build(Statement(read_outline(path, context)))
     context.clock.record("reading", start)
     return problem
 
@@ -72,4 +79,4 @@ def _is_sheet(path: str, context: Context) -> bool:
     if suffix in PROBLEM_SUFFIXES:
         return False
     text = context.utf8(path)
-    return bool(re.search(rb"[,;\t]", text)) and not _YAML.search(text)
+    return bool(re.search(rb"[,;\t|]|\d +\d", text)) and not _YAML.search(text)

@@ -11,7 +11,7 @@ from istp.model.parts import ROLES
 from istp.model.problem import Problem
 from istp.model.results import Shipment
 from istp.model.version import FORMAT
-from istp.reading.build.open_routes import with_values
+from istp.reading.building.open_routes import with_values
 from istp.reading.context import Context
 from istp.reading.faults import Place
 from istp.reading.files import display_name, is_workbook

@@ -4,14 +4,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import batches, large, reading, small
+from tests.benchmarks import batches, large, reading, release, small
 
 WORKS = (
     *(small.startup, small.printing),
-    *(reading.routes_csv, reading.inline_yaml, reading.limits),
+    *(reading.routes_csv, reading.inline_yaml, reading.blocks_and_formulas, reading.limits),
     *(large.crossover, large.plain_script, large.sprint, large.whole_highs),
     *(large.network_simplex, large.growth, large.sparse, large.degenerate),
     batches.batch,
+    release.release,
 )
 BENCHMARKS = {work.__name__: work for work in WORKS}
 

@@ -11,6 +11,7 @@ import yaml
 
 import istp
 from tests.benchmarks.timing import ISTP, fastest, report, timed
+from tests.reading.models import define, put
 
 
 def routes_csv(folder):
@@ -87,3 +88,31 @@ def _oversized(folder):
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(folder / "span.xlsx")
     return [folder / name for name in (*texts, "size.csv", "zip.xlsx", "span.xlsx")]
+
+
+def blocks_and_formulas(folder):
+    """Ten times the blocks, or the formulas, in one sheet."""
+
+    def stacked(count):
+        block = "Question {0}\n,X{0}a,Y{0}a,Capacity\nA{0}a,4,6,9\nB{0}a,5,3,9\nOrders,2,5\n\n"
+        (path := folder / f"{count}.csv").write_text("".join(map(block.format, range(count))))
+        return lambda: istp.load(path, ranges=["B3:C4"])
+
+    def lanes(count):
+        sheet, last = openpyxl.Workbook().active, 10 * count
+        routes = [(f"S{i}", f"D{j}", 1 + (i * j) % 9) for i in range(10) for j in range(count)]
+        put(sheet, "A1", [[*r, 0, f"=C{at}*D{at}"] for at, r in enumerate(routes, 1)])
+        for at, name in enumerate(
+            [*(f"S{i}" for i in range(10)), *(f"D{j}" for j in range(count))], 1
+        ):
+            keys = "A" if at <= 10 else "B"
+            put(sheet, f"G{at}", [[name, f"=SUMIF({keys}1:{keys}{last},G{at},D1:D{last})"]])
+        sheet["J1"] = f"=SUM(E1:E{last})"
+        sides = [("$H$1:$H$10", "<=", count), (f"$H$11:$H${10 + count}", "=", 1)]
+        define(sheet, f"$D$1:$D${last}", "$J$1", sides)
+        sheet.parent.save(path := folder / f"{count}.xlsx")
+        return lambda: istp.load(path)
+
+    for label, make in (("tableaux", stacked), ("destinations with formulas", lanes)):
+        small, large = fastest(make(200), make(2000), repeats=2)
+        report(f"2,000 {label} ({large:.2f} s) over 200", large / small, at_most=13)

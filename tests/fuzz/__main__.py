@@ -1,4 +1,4 @@
-"""`python -m tests.fuzz yaml|cells|layouts [FLAG...]` fuzzes a reader with atheris.
+"""`python -m tests.fuzz yaml|cells|layouts|formulas|workbook [FLAG...]` fuzzes a reader with atheris.
 
 Flags go to libFuzzer, like `-max_total_time=600`. Keep each finding in test_findings.py.
 """
@@ -17,5 +17,5 @@ target = getattr(targets, sys.argv.pop(1))
 with tempfile.TemporaryDirectory() as corpus:
     for number, seed in enumerate(targets.SEEDS[target]):
         Path(corpus, str(number)).write_bytes(seed)
-    atheris.Setup([*sys.argv, "-max_len=600", "-timeout=10", corpus], target)
+    atheris.Setup([*sys.argv, "-max_len=4000", "-timeout=10", corpus], target)
     atheris.Fuzz()

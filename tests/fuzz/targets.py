@@ -1,8 +1,12 @@
 """What is fuzzed. Whatever the bytes, the outcome must be a sound problem or an input error."""
 
+import io
+import zipfile
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from istp.model.errors import InputError
 from istp.reading.context import Context
@@ -13,6 +17,7 @@ from istp.reading.plans import read_plan
 from istp.reading.tables.cells import CellReader
 from istp.reading.text.numbers import NumberStyle
 from istp.reading.text.values import Meaning, ValueReader
+from tests.reading import models
 
 MARGINS = b"supply: {A: any, 010: 2}\ndemand: {X: 1, Y: 2}\n"
 SOLID = MARGINS + b"conveyance: {road: any, rail: 3}\n"
@@ -66,7 +71,37 @@ def layouts(data):
         )
 
 
+def formulas(data):
+    """Lines as the objective, a total and a cost of a Solver model."""
+    sheet = models.textbook()
+    texts = ILLEGAL_CHARACTERS_RE.sub("", data.decode(errors="ignore")).split("\n")
+    for cell, text in zip(("B11", "E7", "B2"), texts, strict=False):
+        sheet[cell] = f"={text}"
+    _read({"m.xlsx": models.saved(sheet, name=io.BytesIO()).getvalue()})
+
+
+@cache
+def _parts():
+    with zipfile.ZipFile(models.saved(models.textbook(), name=io.BytesIO())) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def workbook(data):
+    """The bytes as the XML of a Solver model's sheet, or of its names."""
+    part = "xl/workbook.xml" if b"<workbook" in data else "xl/worksheets/sheet1.xml"
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in (_parts() | {part: data}).items():
+            archive.writestr(name, content)
+    for choices in ({}, {"ranges": ["B2:D3"]}):
+        _read({"m.xlsx": buffer.getvalue()}, **choices)
+
+
 SEEDS = {
+    formulas: [
+        b'SUMPRODUCT(B2:D3,B7:D8)/2%\nSUMIF(A7:A8,"A",B7:B8)+C7--D7\nIF(E2>=1,4,Sheet!C2^2)',
+        b"SUM(MMULT(B2:D2,TRANSPOSE(B7:D7)),(B8,C8))\nSUM(7:7)-E7\nT[[#This Row],[a]]",
+    ],
+    workbook: [_parts()["xl/workbook.xml"], _parts()["xl/worksheets/sheet1.xml"]],
     yaml: [
         SOLID + b"cost: {A: &a {X: {road: [1, 2.5], rail: {fuzzy: [1, 2, 3]}}}, "
         b"010: {<<: *a}}\n#set cost.A.Y.road=3",
@@ -89,6 +124,8 @@ SEEDS = {
         b'Title\n\nsource;destination;mode;cost_min;cost_max;limit\nA;X;road;"1,5";2;3\nTotal;;;1;2\n',
         b"Origin\tMode\tX\tY\nA\troad\t1\t2\n\trail\t-\t3\n",
         b"sep=,\nname,min,max\nA,1,\nTotal,1,\n\nNote: none\n",
+        b"Plant,Max,,Store,Demand\nA,4,,X,2\nB,3,,Y,1\n\nRoad,X,Y,Out,,\nA,1,2,0,<=,4\nB,3,x,0,<=,3\n",
+        b"    X  Y  Supply\nA   4  5       3\nB   1  2       3\nDemand 2  4\n",
         b"source,destination,amount\nA,X,1\n",
         b'{"format": 1, "shipments": [{"source": "A", "destination": "X", "amount": 1}]}',
     ],

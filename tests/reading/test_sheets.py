@@ -104,7 +104,7 @@ def test_intervals_in_a_cell(table, cell):
         (HEAD + "Total Gas,X,4\n", "unknown source 'Total Gas'"),
         ("from;to;cost\nA;X;[1,5]\nA;Y;2,5\n", "could be one number"),
         ("A,X,4\nB,X,5\n", "cannot tell the layout"),
-        (",A,B\nX,1,2\nY,3,4\n", "put sources down and destinations across"),
+        (",Q,R\nX,1,2\nY,3,4\n", "put sources down and destinations across"),
         (",X,Yy\nA,1,2\n", "t.csv:1 (column 3): unknown destination 'Yy'; did you mean 'Y'?"),
         (",X,x\nA,1,2\n", "'x' is repeated (first at column 2)"),
         (",X,Y\nAa,1,2\n", "t.csv:2 (column 1): unknown source 'Aa'"),
@@ -290,7 +290,7 @@ def test_a_tableau(write, text):
     ("text", "words"),
     [
         (",X,Supply\nA,4,2\n", "no Demand row"),
-        (",A,Demand\nX,4,2\nSupply,2,\n", "as if sources ran across"),
+        (",A,Demand\nX,4,2\n", "Found demand in C2, but no supply or costs"),
         (",X,Y,Supply\nA,4,5,2\nDemand,2,,\n", "no destination): the amount is missing"),
         (",X,Supply\nA,4,\nDemand,2,\n", "supply of A: the amount is missing"),
         (",X,Supply\nA,4,2\nDemand,2,\nDemand,3,\n", "more than one Demand row"),

@@ -69,7 +69,7 @@ def test_sheets_named_in_a_problem_file(write):
         (tableau(datetime.date(2026, 10, 5)), "Excel turns an interval like 5-10 into a date"),
         (tableau(True), "TRUE or FALSE"),
         (tableau("1.151"), "--decimal"),
-        (tableau(1) | {"U": tableau(1)["T"]}, "each hold a tableau"),
+        (tableau(3) | {"U": tableau(4)["T"]}, "T!B2:C2 and U!B2:C2 could each be the costs"),
         ({"Supply": SHEETS["Supply"]}, "there is no sheet demand"),
         (SHEETS | {"route_limit": [["", "X"], [101, 2]]}, "both a column here and a sheet"),
         (tableau(1) | {"Modes": SHEETS["Supply"]}, "a tableau has no conveyances"),

@@ -12,6 +12,9 @@ import zlib
 from istp.model import limits
 from istp.reading.faults import Place
 
+# The first and the last cell of a merged range, each a line and a column counted from 0.
+Merge = tuple[tuple[int, int], tuple[int, int]]
+
 _MOST_CELLS = limits.MAX_ROUTES
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 
@@ -27,6 +30,8 @@ _XLS_ERRORS = (
         b"\\1\x01",
     ),
 )
+# A formula whose result is an empty text, up to the length of its tokens.
+_XLS_EMPTY = re.compile(rb"(?s)(\x06\x00.[\x00-\x20].{6})\x03(\x00.{4}\xff\xff.{6}(..))")
 
 
 def prepared(data: bytes, place: Place) -> bytes:
@@ -35,7 +40,7 @@ def prepared(data: bytes, place: Place) -> bytes:
         # The old binary format has no room for text there, so an error becomes TRUE or FALSE.
         for pattern, replacement in _XLS_ERRORS:
             data = re.sub(pattern, replacement, data)
-        return data
+        return _XLS_EMPTY.sub(_xls_shown, data)
     members = _members(data, place)
     stale = b'fullCalcOnLoad="1"' in members.get("xl/workbook.xml", b"")
     buffer = io.BytesIO()
@@ -52,6 +57,39 @@ def prepared(data: bytes, place: Place) -> bytes:
                 xml = _ods_shown(xml) if is_ods else _xlsx_shown(xml, stale)
             archive.writestr(name, xml)
     return buffer.getvalue()
+
+
+def ods_merges(data: bytes) -> list[list[Merge]]:
+    """Per sheet of a prepared workbook, the merged ranges that calamine does not tell of."""
+    if not data.startswith(b"PK") or b'-spanned="' not in data:
+        return []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        xml = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    sheets = []
+    for table in xml.split(b"<table:table ")[1:]:
+        merges, line = [], 0
+        for row in re.split(rb"<table:table-row(?=[ >/])", table)[1:]:
+            column = 0
+            for cell in _ODS_CELL.findall(row) if b'-spanned="' in row else ():
+                down, across = (_count(cell, b"%b-spanned" % w) for w in (b"rows", b"columns"))
+                if down * across > 1:
+                    merges.append(((line, column), (line + down - 1, column + across - 1)))
+                column += _count(cell, b"repeated")
+            line += _count(row[: row.find(b">")], b"repeated")
+        sheets.append(merges)
+    return sheets
+
+
+def _count(tag: bytes, attribute: bytes) -> int:
+    return int(found[1]) if (found := re.search(rb'-%b="(\d{1,12})' % attribute, tag)) else 1
+
+
+def _xls_shown(formula: re.Match[bytes]) -> bytes:
+    """Programs that cannot calculate store an empty text. Only a formula with "" can mean it."""
+    size = int.from_bytes(formula[3], "little")
+    tokens = formula.string[formula.end() : formula.end() + size]
+    meant = re.search(rb"(?s)\x17\x00[\x00\x01](\x19|\x42|\x22|$)", tokens)
+    return formula[0] if meant else formula[1] + b"\x01" + formula[2]
 
 
 def _members(data: bytes, place: Place) -> dict[str, bytes]:
@@ -97,17 +135,14 @@ def _xlsx_shown(xml: bytes, stale: bool) -> bytes:
 
 
 def _ods_area(xml: bytes) -> int:
-    def repeats(tag: bytes) -> int:
-        return int(found[1]) if (found := re.search(rb'-repeated="(\d{1,12})', tag)) else 1
-
     largest = 0
     for table in xml.split(b"<table:table "):
         line = height = width = 0
         for row in table.split(b"<table:table-row")[1:]:
-            line += repeats(row[: row.find(b">")])
+            line += _count(row[: row.find(b">")], b"repeated")
             if (last := row.rfind(b"office:value-type")) >= 0:
                 cells = _ODS_CELL.findall(row, 0, row.find(b">", last) + 1)
-                height, width = line, max(width, sum(map(repeats, cells)))
+                height, width = line, max(width, sum(_count(cell, b"repeated") for cell in cells))
         largest = max(largest, height * width)
     return largest
 

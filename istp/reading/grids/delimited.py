@@ -1,9 +1,12 @@
 """CSV and TSV text as a sheet."""
 
 import csv
+import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain, islice
 
 import numpy as np
@@ -16,6 +19,7 @@ from istp.reading.text.numbers import POINT, is_value
 # In order of trust: a comma also stands in numbers and titles.
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(rb'(?i)"?sep=([^\w\n"\x80-\xff])"?[^\w\n]*(\n|$)')
+_QUOTED = re.compile(r'(?<![^\n\t;|, ])"((?:[^"]|""){0,2000})"(?![^\n\t;|, ])')
 _CHUNK = 1 << 19
 _CLOSERS = {"[": "]", "{": "}"}
 # Follows the last line. If it does not come back as a row, a quote has swallowed it.
@@ -83,7 +87,11 @@ class DelimitedSheet(Sheet):
         with suppress(csv.Error):
             for cells in reader:
                 if reader.line_num > last + 1 and self._swallows_rows(cells):
-                    break
+                    if not self._is_valid:
+                        break
+                    message = "a quoted cell that starts here has several lines, and is one cell"
+                    if any(map(is_value, "".join(cells).split("\n")[1].split(self._delimiter))):
+                        self.cautions.append((self.place(before + last + 1), message))
                 if cells == [_END]:
                     return
                 if cells:
@@ -94,6 +102,16 @@ class DelimitedSheet(Sheet):
             "a quote on this line is not closed, or a cell is far too long; "
             'close it, or write a quote inside a cell as ""'
         )
+
+    @cached_property
+    def _is_valid(self) -> bool:
+        """Whether every quote is closed where RFC 4180 closes one."""
+        text = io.StringIO(self._data[self._offset(self._skipped) :].decode())
+        try:
+            deque(csv.reader(text, delimiter=self._delimiter, strict=True), 0)
+        except csv.Error:
+            return False
+        return True
 
     def _swallows_rows(self, cells: list[str]) -> bool:
         inner = (line for cell in cells for line in cell.split("\n")[1:])
@@ -120,18 +138,20 @@ def _delimiter(data: bytes) -> str:
     """The most trusted delimiter that sets values apart on a fair share of the first lines."""
     # What stands inside an interval's brackets is no delimiter.
     text = re.sub(r"\[[-\d.,; ]{1,80}\]", "0", data[:_CHUNK].decode(errors="ignore"))
+    # Nor is what stands inside a quoted cell.
+    text = _QUOTED.sub(lambda cell: "0" if is_value(cell[1]) else "a", text)
     lines = (line[:2000] for line in text.split("\n"))
     sample = list(islice((line for line in lines if line.strip(_DELIMITERS + " ")), 80))
-    valued, split = {}, {}
+    valued, split, headed = {}, {}, {}
     for mark in _DELIMITERS:
-        rows = [
-            _rejoined(next(csv.reader([line], delimiter=mark, skipinitialspace=True)), mark)
-            for line in sample
-            if mark in line
-        ]
-        valued[mark] = sum(any(map(is_value, row)) for row in rows if len(row) > 1)
-        split[mark] = sum(len(row) > 1 for row in rows)
+        rows = [_rejoined(line.split(mark), mark) for line in sample]
+        body = [at for at, row in enumerate(rows) if len(row) > 1 and any(map(is_value, row))]
+        valued[mark], split[mark] = len(body), sum(len(row) > 1 for row in rows)
+        if body and body[0] and len(rows[body[0] - 1]) == len(rows[body[0]]):
+            headed[mark] = sample[body[0] - 1] if len(rows[body[0]]) > 2 else _DELIMITERS
     if not sample:
         return ","
     scores = valued if any(valued.values()) else split
-    return next(mark for mark in _DELIMITERS if 2 * scores[mark] >= max(scores.values()))
+    marks = [mark for mark in _DELIMITERS if 2 * scores[mark] >= max(scores.values())]
+    # One that the header lacks stands inside cells, as in `3;4`.
+    return next((mark for mark in marks if marks[0] not in headed.get(mark, marks[0])), marks[0])

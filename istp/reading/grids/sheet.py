@@ -11,12 +11,15 @@ import numpy as np
 from istp.model.parts import Indices, Margin
 from istp.model.wording import defused
 from istp.reading.faults import Place
+from istp.reading.text.clues import is_unit, mentions
 from istp.reading.text.names import Names
+from istp.reading.text.numbers import is_value
 from istp.reading.text.vocabulary import heading
 
 # A header is looked for among this many rows.
 _HEAD = 60
 _BAND_CELLS = 50_000
+_MEASURED = {"supply", "demand", "capacity", "cost", "amount"}
 
 
 class Row(NamedTuple):
@@ -51,8 +54,16 @@ class Band(NamedTuple):
 class Sheet(ABC):
     """`usual_mark` is the decimal mark that the format itself suggests, if any."""
 
+    hidden = False
+
     def __init__(self, file: str, title: str | None, usual_mark: str | None) -> None:
         self.file, self.title, self.usual_mark = file, title, usual_mark
+        self.cautions: list[tuple[Place, str]] = []  # for whoever takes values from this sheet
+
+    @property
+    def left(self) -> int:
+        """How many empty columns were cut off before each row's first cell."""
+        return 0
 
     @abstractmethod
     def rows(self, after: int = 0) -> Iterator[Row]:
@@ -65,6 +76,12 @@ class Sheet(ABC):
     @abstractmethod
     def place(self, line: int = 0, column: int | None = None) -> Place:
         """A cell, a line, or with line 0 the sheet as a whole."""
+
+    def stored(self, line: int, column: int) -> object:
+        """A cell's value as it was saved. Columns count from A."""
+        return next(
+            (row.at(column - self.left) for row in self.rows(line - 1) if row.line == line), ""
+        )
 
     def brief_place(self, line: int, column: int) -> Place:
         """A workbook's cell, but only a CSV file's line, where the message tells the column."""
@@ -85,13 +102,33 @@ class Sheet(ABC):
     def head(self) -> list[Row]:
         """The first rows that are not blank. A header over two rows becomes one."""
         head = list(islice((row for row in self.rows() if "".join(row.cells).strip()), _HEAD))
-        for index, (upper, lower) in enumerate(pairwise(head)):
-            if joined := _with_ends(upper, lower) or _with_destinations(upper, lower):
-                return [*head[:index], joined, *head[index + 2 :]]
+        for join in (_with_parts, _with_units):
+            for index, (upper, lower) in enumerate(pairwise(head)):
+                if joined := join(upper, lower):
+                    head[index : index + 2] = [joined]
+                    break
         return head
 
     def sample(self, header: Row) -> list[Row]:
         return [row for row in self.head if row.line > header.line]
+
+
+def _with_units(upper: Row, lower: Row) -> Row | None:
+    """`Supply` over `t` is `Supply (t)`. A name stays as it is."""
+    units = [lower.cells[column].strip() for column in lower.filled]
+    if len(upper.filled) < 2 or lower.filled[-1] <= upper.filled[0] or set(units) == {"-"}:
+        return None
+    if not all(map(is_unit, units)) or any(map(is_value, (*units, *upper.cells))):
+        return None
+    cells = [" ".join(cell.split()) for cell in upper.cells]
+    for column in set(lower.filled).intersection(upper.filled):
+        if mentions(cells[column]) & _MEASURED and (unit := lower.cells[column].strip("()[]- ")):
+            cells[column] += f" ({' '.join(unit.split())})"
+    return Row(lower.line, cells)
+
+
+def _with_parts(upper: Row, lower: Row) -> Row | None:
+    return _with_ends(upper, lower) or _with_destinations(upper, lower)
 
 
 def _with_ends(upper: Row, lower: Row) -> Row | None:
@@ -132,8 +169,3 @@ def bands_of(rows: Iterable[Row], width: int) -> Iterator[Band]:
         lines, cells = zip(*batch, strict=True)
         widths = np.fromiter(map(len, cells), np.int64)
         yield Band(np.array(lines), list(zip_longest(*cells, fillvalue="")), widths)
-
-
-def column_letters(column: int) -> str:
-    """A, B, …, Z, AA, … for columns 0, 1, …."""
-    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)

@@ -7,11 +7,18 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
+from python_calamine import (
+    CalamineWorkbook,
+    PasswordError,
+    SheetMetadata,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from istp.reading.faults import Faults, Place
-from istp.reading.grids.archives import prepared
-from istp.reading.grids.sheet import Row, Sheet, column_letters
+from istp.reading.grids.archives import Merge, ods_merges, prepared
+from istp.reading.grids.sheet import Row, Sheet
+from istp.reading.text.addresses import column_letters
 from istp.reading.text.numbers import Stored, is_value
 
 
@@ -24,8 +31,13 @@ def read_workbook(file: str, data: bytes, faults: Faults) -> list[Sheet]:
         )
     with _calamine(file):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        titles = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    return [_WorkSheet(file, title, book, faults) for title in titles]
+        listed = book.sheets_metadata
+    merges = dict(enumerate(ods_merges(data)))
+    return [
+        WorkSheet(file, about, book, merges.get(index, []))
+        for index, about in enumerate(listed)
+        if about.typ == SheetTypeEnum.WorkSheet
+    ]
 
 
 @contextmanager
@@ -41,10 +53,17 @@ def _calamine(file: str) -> Iterator[None]:
         raise Place(file).error(message) from None
 
 
-class _WorkSheet(Sheet):
-    def __init__(self, file: str, title: str, book: CalamineWorkbook, faults: Faults) -> None:
-        super().__init__(file, title, None)
-        self._book, self._faults = book, faults
+class WorkSheet(Sheet):
+    def __init__(
+        self, file: str, about: SheetMetadata, book: CalamineWorkbook, merges: list[Merge]
+    ) -> None:
+        super().__init__(file, about.name, None)
+        self.hidden = about.visible != SheetVisibleEnum.Visible
+        self._book, self._merges = book, merges
+
+    @property
+    def left(self) -> int:
+        return self._contents[1]
 
     def height(self) -> int:
         return self._contents[0] + len(self._contents[2])
@@ -57,10 +76,16 @@ class _WorkSheet(Sheet):
             cell = f"{column_letters(self._contents[1] + column)}{line}"
         return Place(self.file, line, f"{self.title}!{cell}")
 
+    def stored(self, line: int, column: int) -> object:
+        top, left, values = self._contents
+        inside = 0 < line - top <= len(values) and 0 <= column - left < len(values[0])
+        return values[line - top - 1][column - left] if inside else ""
+
     def rows(self, after: int = 0) -> Iterator[Row]:
         top, _, values = self._contents
-        for line, row in enumerate(values, top + 1):
-            if line > after and row.count("") < len(row):
+        for line in range(max(after, top) + 1, top + len(values) + 1):
+            row = values[line - top - 1]
+            if row.count("") < len(row):
                 yield Row(line, [cell if type(cell) is str else _text(cell) for cell in row])
 
     @cached_property
@@ -68,7 +93,7 @@ class _WorkSheet(Sheet):
         """The row and the column where the cells start, and the cells."""
         with _calamine(self.file):
             sheet = self._book.get_sheet_by_name(str(self.title))
-            (top, left), merged = sheet.start or (0, 0), sheet.merged_cell_ranges or []
+            (top, left), merged = sheet.start or (0, 0), sheet.merged_cell_ranges or self._merges
             values: list[list[Any]] = sheet.to_python()
         for (first, start), (last, end) in merged:
             if not (0 <= first - top < len(values) and 0 <= start - left < len(values[0])):
@@ -80,9 +105,7 @@ class _WorkSheet(Sheet):
                 place = Place(
                     self.file, first + 1, f"{self.title}!{column_letters(start)}{first + 1}"
                 )
-                self._faults.warn(
-                    place, "a merged value counts in full for each of its cells", self
-                )
+                self.cautions.append((place, "a merged value counts in full for each of its cells"))
             else:
                 width = 1
             for row in values[first - top : last + 1 - top]:

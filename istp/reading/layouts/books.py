@@ -1,25 +1,39 @@
 """The sheets that one problem draws on. Each file is decoded, and its style decided, once."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 
+from istp.model import limits
+from istp.model.parts import KINDS, ROLES
 from istp.model.wording import listing, suggestion
 from istp.reading.context import Context
-from istp.reading.faults import quoted
+from istp.reading.faults import Place, quoted
 from istp.reading.files import display_name, is_workbook
+from istp.reading.grids.aligned import AlignedSheet, is_aligned
 from istp.reading.grids.delimited import DelimitedSheet
 from istp.reading.grids.sheet import Row, Sheet
+from istp.reading.grids.window import Window
 from istp.reading.layouts.header import Header
 from istp.reading.tables.cells import CellReader
+from istp.reading.tables.listing import Entry, Listing
 from istp.reading.tables.reference import Reference
+from istp.reading.text.addresses import Area
 from istp.reading.text.names import fold
-from istp.reading.text.numbers import NumberStyle
+from istp.reading.text.numbers import NumberStyle, is_value
 from istp.reading.text.values import Meaning, ValueReader
 from istp.reading.text.vocabulary import heading
 
 # In a column that is not read, 12.05 may well be the 12th of May.
 _DAY = re.compile(r"\s*[0-3]?\d\.(0?\d|1[0-2])\.?\s*|\s*\d\d?\.\d{4}\s*")
+
+# What the sheet of each key may be called.
+TITLES = {
+    **dict(zip(KINDS, zip(KINDS, ROLES, strict=True), strict=True)),
+    "cost": ("routes", "cost"),
+    "fixed_cost": ("fixed_cost",),
+    "route_limit": ("route_limit",),
+}
 
 Evidence = Callable[[], Iterator[tuple[str, int]]]
 
@@ -29,8 +43,10 @@ class Books:
         self.context = context
         # Per column: the table that took it, and whether only for want of another.
         self.claims: dict[tuple[Sheet, int], tuple[str, bool]] = {}
-        self.cost_header: Header | None = None
+        self.headers: dict[Sheet, tuple[Header, set[int]]] = {}  # each with its columns in use
+        self.ceilings: dict[str, tuple[Place, str]] = {}  # margins under headings like Capacity
         self.amount_unit = ""  # as the first margin's heading gives it
+        self._windows: dict[tuple[Sheet, Area], Sheet] = {}
         self._books: dict[str, list[Sheet]] = {}
         self._styles: dict[str, tuple[ValueReader, list[Evidence]]] = {}
 
@@ -44,7 +60,11 @@ class Books:
                 self._books[path] = read_workbook(display_name(path), data, self.context.faults)
             else:
                 text = self.context.utf8(path, reference.place, reference.encoding)
-                self._books[path] = [DelimitedSheet(display_name(path), text)]
+                file = display_name(path)
+                aligned = is_aligned(text)
+                self._books[path] = [
+                    AlignedSheet(file, text.decode()) if aligned else DelimitedSheet(file, text)
+                ]
         return self._books[path]
 
     def sheet(self, reference: Reference, wanted: Sequence[str]) -> Sheet:
@@ -56,14 +76,39 @@ class Books:
             remedy = suggestion(name, titles) if titles else "a text file has none"
             complaint = f"has no sheet {quoted(name)}; {remedy}"
         else:
-            fitting = book if len(book) == 1 else titled(book, wanted)
-            fitting = fitting or [sheet for sheet in book if sheet.head] or book[:1]
+            fitting = book if len(book) == 1 else _fitting(book, wanted)
             complaint = f"has the sheets {listing(titles)}; choose one with {{file: …, sheet: …}}"
         if len(fitting) != 1:
             raise reference.place.error(f"'{reference.path}' {complaint}")
-        if not fitting[0].head:
-            raise fitting[0].place().error("this is empty; it needs a header and a row of data")
-        return fitting[0]
+        (sheet,) = fitting
+        if sheet.hidden and name is None:
+            self.context.faults.warn(sheet.place(), "this sheet is hidden, but no other fits")
+        if reference.area:
+            sheet = self._windows.setdefault((sheet, reference.area), Window(sheet, reference.area))
+        if not sheet.head:
+            raise sheet.place().error("this is empty; it needs a header and a row of data")
+        return sheet
+
+    def is_searchable(self, sheets: Sequence[Sheet], most: int = limits.MAX_SEARCHED_CELLS) -> bool:
+        """Whether sheets are small enough to look at each of their cells."""
+        for sheet in sheets:
+            height = width = 0
+            for row in sheet.rows():
+                height, width = height + 1, max(width, len(row.cells))
+                if height * width > most:
+                    return False
+            most -= height * width
+        return True
+
+    def use(self, header: Header, columns: Iterable[int]) -> None:
+        """Note that these columns are read, or that the user has been told why not."""
+        self.headers.setdefault(header.sheet, (header, set()))[1].update(columns)
+
+    def listing(self, reference: Reference, sheet: Sheet, entries: Sequence[Entry]) -> Listing:
+        def evidence() -> Iterator[tuple[str, int]]:
+            return ((text, entry.place.line or 0) for entry in entries for text in entry.texts)
+
+        return Listing(entries, sheet.place(), self._values(reference, sheet, evidence))
 
     def cells(
         self,
@@ -87,6 +132,11 @@ class Books:
                                 f for f in found if columns is values or not _DAY.fullmatch(f[0])
                             )
 
+        return CellReader(self._values(reference, sheet, evidence), meaning)
+
+    def _values(self, reference: Reference, sheet: Sheet, evidence: Evidence) -> ValueReader:
+        for place, caution in sheet.cautions[:1]:
+            self.context.faults.warn(place, caution)
         if reference.path not in self._styles:
             sources: list[Evidence] = []
             style = NumberStyle(
@@ -97,7 +147,24 @@ class Books:
             self._styles[reference.path] = ValueReader(style, self.context.cut), sources
         reader, sources = self._styles[reference.path]
         sources.append(evidence)
-        return CellReader(reader, meaning)
+        return reader
+
+    def forget(self) -> None:
+        """Start on another reading of the same files."""
+        self.claims, self.headers, self.ceilings, self._styles = {}, {}, {}, {}
+        self.amount_unit = ""
+
+
+def _fitting(book: list[Sheet], wanted: Sequence[str]) -> list[Sheet]:
+    """A hidden sheet is taken only if no visible one could be meant."""
+    visible = [sheet for sheet in book if not sheet.hidden]
+    if found := titled(visible, wanted):
+        return found
+    if hidden := titled(book, wanted):
+        others = [s for s in visible if not any(titled([s], words) for words in TITLES.values())]
+        rivals = [s for s in others if any(is_value(c) for row in s.head for c in row.cells)]
+        return hidden + rivals
+    return [sheet for sheet in visible if sheet.head] or [s for s in book if s.head] or book[:1]
 
 
 def titled(book: Sequence[Sheet], wanted: Sequence[str]) -> list[Sheet]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from istp.model.wording import listing, suggestion
 from istp.reading.faults import Faults, quoted
 from istp.reading.grids.sheet import Row, Sheet
+from istp.reading.text.clues import mentions, role
 from istp.reading.text.names import fold, trim
 from istp.reading.text.numbers import is_value
 from istp.reading.text.vocabulary import heading
@@ -34,6 +35,7 @@ class Header:
     def __init__(self, sheet: Sheet, row: Row) -> None:
         self.sheet, self.row = sheet, row
         self.headings = {column: heading(row.cells[column]) for column in row.filled}
+        self.told: set[int] = set()  # the columns that a warning has named
 
     def error(self, message: str) -> Exception:
         return self.sheet.place(self.row.line).error(message)
@@ -64,6 +66,12 @@ class Header:
                     return self._single(columns, f"the {key}", f"choose with {{file: …, {key}: …}}")
         return None
 
+    def mentioning(self, wanted: str, skip: Collection[int] = ()) -> int | None:
+        """The one column of text whose longer heading, like `Ship from`, has this role."""
+        columns = set(self.headings).difference(skip, self.numeric)
+        fitting = [column for column in columns if role(self.row.cells[column]) == wanted]
+        return fitting[0] if len(fitting) == 1 else None
+
     @cached_property
     def numeric(self) -> list[int]:
         """The columns with a heading that hold values, judging by their first rows."""
@@ -90,8 +98,8 @@ class Header:
             choices.append([column for column in free if free[column].meaning == meaning])
         return next((self._ends(columns, key) for columns in choices if columns), None)
 
-    def guess(self, key: str, skip: Collection[int]) -> ValueColumns:
-        """Plain `min` and `max`, or else the only numeric column or pair of ends."""
+    def guess(self, key: str, skip: Collection[int], topics: set[str]) -> ValueColumns:
+        """Plain `min` and `max`, the only numeric column or pair, or one that mentions a topic."""
         free = {c: h for c, h in self.headings.items() if c not in skip}
         columns = [c for c, found in free.items() if found.end and not found.words]
         if not columns:
@@ -101,6 +109,10 @@ class Header:
             raise self.error(
                 f"no column holds {key}: the header has {self.shown()}; {_remedy(key)}"
             )
+        told = {c: mentions(self.row.cells[c]) for c in columns}
+        aside = {"total", "outcome", "fixed cost"} - topics
+        if len({free[column].words for column in columns}) > 1:
+            columns = [c for c in columns if told[c] & topics and not told[c] & aside] or columns
         if len({free[column].words for column in columns}) > 1:
             self._single(columns, key, _remedy(key))
         return self._ends(columns, key)._replace(guessed=True)
@@ -118,6 +130,7 @@ class Header:
             if texts and all(_NUMBER_FIRST.match(text) for text in texts):
                 self._single(sorted([*chosen.present, column]), key, _remedy(key))
         if chosen.guessed and rivals:
+            self.told.update(rivals)
             taken = f"{self.shown(chosen.present)} is taken as {key}, and not {self.shown(rivals)}"
             faults.warn(
                 self.sheet.place(self.row.line), f"{taken}; if that is wrong, {_remedy(key)}"
@@ -153,6 +166,7 @@ class Header:
             if other.end or similar or other.meaning in ("capacity", "amount", *_SPOKEN_FOR[1:4]):
                 raise self.error(message)
             if other.meaning not in ("cost", "fixed cost"):
+                self.told.add(column)
                 faults.warn(self.sheet.place(self.row.line), message)
 
     def _ends(self, columns: Sequence[int], key: str) -> ValueColumns:

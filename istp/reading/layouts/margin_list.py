@@ -14,6 +14,7 @@ from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header, ValueColumns
 from istp.reading.tables.margin import MarginBuilder
 from istp.reading.tables.reference import Reference
+from istp.reading.text.clues import is_ceiling
 from istp.reading.text.names import trim
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import Meaning
@@ -34,6 +35,9 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
         )
         books.context.faults.warn(sheet.place(header.row.line), message)
     books.amount_unit = books.amount_unit or unit
+    books.use(header, [name, *values.present])
+    if len(values.columns) == 1 and is_ceiling(title := header.row.cells[values.present[0]]):
+        books.ceilings[kind] = sheet.brief_place(header.row.line, values.present[0]), title
     cells = books.cells(reference, sheet, header.row, values.present, [name], Meaning.AMOUNT)
     builder = MarginBuilder(kind, books.context)
     for row in _data(header, name, values, books):
@@ -100,7 +104,7 @@ def _columns(
         return name, given
     bare = any(found.end and not found.words for found in header.headings.values())
     values = None if bare else header.called(kind, _AMOUNTS, [name])
-    values = values or header.guess(kind, [name])
+    values = values or header.guess(kind, [name], {kind, "capacity"})
     if not bare:
         header.check_guess(kind, values, [name], books.context.faults)
     header.check_lone_end(values, [name], books.context.faults)

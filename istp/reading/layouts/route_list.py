@@ -46,12 +46,15 @@ def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Fau
 def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, books: Books) -> Table:
     sheet, context = header.sheet, books.context
     found = [role_column(header, role, reference) for role in ROLES]
+    for axis in range(len(grid.margins)):
+        if found[axis] is None:
+            found[axis] = header.mentioning(ROLES[axis])
     check_conveyance(header, found[2], grid, context.faults)
     labels = [column for column in found if column is not None]
     values = _value_columns(slot, header, labels, reference, books)
     if slot.key == "cost":
         header.check_currency()
-        books.cost_header = header
+    books.use(header, [*labels, *values.present])
     cells = books.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
     names = list(map(sheet.names, grid.margins))
     builder = TableBuilder(slot, grid, sheet.place, context.faults)
@@ -114,7 +117,9 @@ def _value_columns(
         values = header.given(reference.value)
         books.claims |= {(header.sheet, column): (slot.key, False) for column in values.present}
         return values
-    values = header.called(slot.key, synonyms(slot), labels) or header.guess(slot.key, labels)
+    values = header.called(slot.key, synonyms(slot), labels) or header.guess(
+        slot.key, labels, {heading(slot.key).meaning}
+    )
     header.check_guess(slot.key, values, labels, books.context.faults)
     if slot.meaning is Meaning.LIMIT:
         header.check_lone_end(values, labels, books.context.faults)
@@ -134,21 +139,6 @@ def _value_columns(
                 f"add a column {lacking}, or name one with {{file: …, value: …}}"
             )
     return values
-
-
-def warn_of_unread(books: Books, absent: Sequence[Slot]) -> None:
-    """Limits and fixed costs beside the costs count only if the problem file asks for them."""
-    if header := books.cost_header:
-        claimed = [column for sheet, column in books.claims if sheet is header.sheet]
-        for slot in absent:
-            meanings = (heading(slot.key).meaning, *synonyms(slot))
-            if unread := [
-                c for c, h in header.headings.items() if h.meaning in meanings and c not in claimed
-            ]:
-                books.context.faults.warn(
-                    header.sheet.place(header.row.line),
-                    f"{header.shown(unread)} is not read; name this file as {slot.key} too",
-                )
 
 
 def synonyms(slot: Slot) -> tuple[str, ...]:

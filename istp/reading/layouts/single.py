@@ -1,4 +1,6 @@
-"""Recognising the layout of a sheet, and reading a margin or a table from it."""
+"""A sheet that is one margin or one table: recognising its layout, and reading it."""
+
+from collections.abc import Sequence
 
 from istp.model.parts import Margin
 from istp.reading.grids.sheet import Row, Sheet
@@ -6,9 +8,11 @@ from istp.reading.layouts import margin_list, route_list, tableau
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
 from istp.reading.layouts.matrix import Matrix
+from istp.reading.layouts.totals import is_total
 from istp.reading.tables.reference import Reference
 from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.names import UNKNOWN
+from istp.reading.text.vocabulary import heading
 
 
 def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
@@ -30,11 +34,40 @@ def read_table(slot: Slot, grid: Grid, reference: Reference, books: Books) -> Ta
             widest.require(text)
     elif header := _matrix_header(sheet, grid):
         return Matrix(slot, grid, header, reference, books).table()
+    for header in (Header(sheet, row) for row in sheet.head):
+        if None not in (header.mentioning("source"), header.mentioning("destination")):
+            return route_list.read_table(slot, grid, header, reference, books)
     raise widest.error(
         f"cannot tell the layout of {slot.key}: found {widest.shown()}. Head the columns source, "
         f"destination{', conveyance' * (len(grid.margins) - 2)} and {slot.key}, name them with "
         "{file: …, source: …, destination: …}, or put sources down and destinations across"
     )
+
+
+def warn_of_unread(books: Books, absent: Sequence[Slot]) -> None:
+    """Name each column of numbers that no key took. `absent` are the tables that could have."""
+    for header, used in books.headers.values():
+        unread = [c for c in header.numeric if c not in used and c not in header.told]
+        unread = [c for c in unread if not _is_aside(header.row.cells[c])]
+        place = header.sheet.place(header.row.line)
+        for slot in (
+            absent
+            if {"source", "destination"} <= {h.meaning for h in header.headings.values()}
+            else ()
+        ):
+            meanings = (heading(slot.key).meaning, *route_list.synonyms(slot))
+            if own := [c for c in unread if header.headings[c].meaning in meanings]:
+                message = f"{header.shown(own)} is not read; name this file as {slot.key} too"
+                books.context.faults.warn(place, message)
+                unread = [column for column in unread if column not in own]
+        if unread:
+            message = f"not read: {header.shown(unread)}. A problem file can name it for a key"
+            books.context.faults.warn(place, message)
+
+
+def _is_aside(title: str) -> bool:
+    """Row numbers and sums are no data."""
+    return is_total(title) or heading(title).words in ("", "id", "no", "nr", "index", "sira")
 
 
 def route_header(sheet: Sheet, reference: Reference) -> Header | None:

@@ -13,6 +13,7 @@ from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
 from istp.reading.tables.margin import MarginBuilder
 from istp.reading.tables.reference import Reference
+from istp.reading.text.clues import is_ceiling
 from istp.reading.text.names import trim
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import Meaning
@@ -52,6 +53,12 @@ def read_margin(kind: str, tableau: Tableau, reference: Reference, books: Books)
     builder = MarginBuilder(kind, books.context)
     if kind == "supply":
         at = next(column for column in supply if column is not None)
+        if len(supply) == 1 and is_ceiling(title := header.row.cells[at]):
+            books.ceilings[kind] = sheet.place(header.row.line, at), title
+        spare = [
+            c for c, h in header.headings.items() if h.meaning == "capacity" and c not in supply
+        ]
+        books.use(header, set(header.headings).difference(spare))
         for row in sheet.rows(header.row.line):
             name, texts = trim(row.at(source)), [row.at(column) for column in supply]
             if row in demand or _is_remark(row, tableau):

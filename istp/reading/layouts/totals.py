@@ -4,6 +4,9 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from istp.reading.faults import Faults, Place, quoted
 from istp.reading.tables.cells import CellReader
 from istp.reading.tables.margin import MarginBuilder
@@ -43,3 +46,14 @@ def warn_if_name(name: str, place: Place, faults: Faults) -> None:
     """A total that is passed over could also be a misspelt place."""
     if is_total(name) and not is_plain_total(name) and not re.search("(?i)supply|demand", name):
         faults.warn(place, f"{quoted(trim(name))} is no declared name, so it is taken as a total")
+
+
+def is_plan(numbers: ArrayLike, supply: ArrayLike, demand: ArrayLike) -> bool:
+    """Whether a matrix adds up to one margin and stays within the other, as shipments do."""
+    matrix = np.asarray(numbers)
+    pairs = (matrix.sum(axis=1), np.asarray(supply)), (matrix.sum(axis=0), np.asarray(demand))
+    # A few costs may add up so by chance, but a small plan leaves some route unused.
+    if min(matrix.shape) < 2 or (matrix.size < 9 and matrix.all()) or not matrix.any():
+        return False
+    met = [np.allclose(sums, ends, rtol=1e-6, atol=0) for sums, ends in pairs]
+    return any(met) and all((sums <= ends * (1 + 1e-6)).all() for sums, ends in pairs)

@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from istp.model.errors import InputError
 from istp.model.parts import KINDS
 from istp.model.version import FORMAT
 from istp.model.wording import suggestion
 from istp.reading.context import Context, Origin
 from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.files import display_name
+from istp.reading.tables.listing import Listing
 from istp.reading.tables.reference import Reference
 from istp.reading.text import nodes
 from istp.reading.text.names import check_name, fold
@@ -47,7 +49,26 @@ class Part(NamedTuple):
 
 # Where a part stands in the file, like ("supply",) or ("criteria", "co2", "unit").
 KeyPath = tuple[str, ...]
-Outline = dict[KeyPath, Part | Reference]
+Source = Part | Reference | Listing
+Outline = dict[KeyPath, Source]
+
+
+class Statement(NamedTuple):
+    """One reading of a file: its parts, how they were chosen, and the plan saved beside them."""
+
+    outline: Outline
+    notes: tuple[str, ...] = ()
+    cautions: tuple[tuple[Place, str], ...] = ()
+    saved_plan: Listing | None = None
+
+
+def stated(text: str, place: Place, context: Context, book: str | None = None) -> Part:
+    """A value that stands outside a problem file: on the command line, or in a cell of `book`."""
+    try:
+        node, origin = parse_part(text, place.file, "", context, numbered=False)
+    except InputError as error:
+        raise place.error(error.faults[0].message) from None
+    return Part(node, origin._replace(book=book, cell=place))
 
 
 def parse_part(text: str, file: str, folder: str, context: Context, numbered: bool = True) -> Part:

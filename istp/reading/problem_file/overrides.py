@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from istp.model.errors import InputError
 from istp.model.parts import KINDS, Margin
 from istp.model.wording import exact, suggestion
 from istp.reading.context import Context
@@ -19,7 +18,7 @@ from istp.reading.problem_file.keys import (
     Outline,
     Part,
     add_part,
-    parse_part,
+    stated,
 )
 from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
 from istp.reading.text.names import UNKNOWN, Names, fold
@@ -50,7 +49,7 @@ def apply(
             if not (match := _SETTING.fullmatch(setting)):
                 raise place.error("write KEY=VALUE, like 'demand.Ankara=[10, 20]'")
             key, text = match.groups()
-            path, names = _path(key.strip(), outline, place)
+            path, names = locate(key.strip(), outline, place)
             if names and not text.strip():
                 raise place.error("the value is missing; write one, or - to close a route")
             if names and not context.decimal and re.fullmatch(r"[-\d.\s]+,[-\d.\s]+", text):
@@ -58,22 +57,23 @@ def apply(
                     "write an interval in brackets, like [10, 15], and decimals with a point"
                 )
             # Alone, `-` would start a YAML list.
-            text = "x" if names and not text.strip("- ") else text
-            try:
-                part = parse_part(text, place.file, "", context, numbered=False)
-            except InputError as error:
-                raise place.error(error.faults[0].message) from None
+            part = stated("x" if names and not text.strip("- ") else text, place, context)
             if names:
                 overrides.setdefault(path, []).append(Override(names, part))
                 continue
-            for old in [old for old in (*outline, *overrides) if old[: len(path)] == path]:
-                outline.pop(old, None)
-                overrides.pop(old, None)
-            if len(path) == 1:
-                add_part(outline, path[0], part, context)
-            else:
-                outline[path] = part
+            for old in [old for old in overrides if old[: len(path)] == path]:
+                del overrides[old]
+            replace_part(outline, path, part, context)
     return overrides
+
+
+def replace_part(outline: Outline, path: KeyPath, part: Part, context: Context) -> None:
+    for old in [old for old in outline if old[: len(path)] == path]:
+        del outline[old]
+    if len(path) == 1:
+        add_part(outline, path[0], part, context)
+    else:
+        outline[path] = part
 
 
 def change_margin(margin: Margin, overrides: Sequence[Override], context: Context) -> Margin:
@@ -116,7 +116,7 @@ def change_table(
     return builder.finish()
 
 
-def _path(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
+def locate(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
     """The part that `key` starts with, and the names that follow."""
     first, _, rest = key.partition(".")
     if (first := fold(first)) not in KEYS[1:]:

@@ -7,13 +7,14 @@ from istp.reading.context import Context, decimal_mark, encoding_name
 from istp.reading.faults import UnreadableError, quoted
 from istp.reading.problem_file.keys import Outline, Part, keyed, word
 from istp.reading.tables.reference import Reference
+from istp.reading.text.addresses import parse_area
 from istp.reading.text.names import fold
 from istp.reading.text.nodes import List, Map, Text
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import MISSING, UNLIMITED
 
 _WORDS = ("format", "name", "integer", "balance", "sense")
-_COMMON = ("file", "sheet", "value", "decimal", "encoding")
+_COMMON = ("file", "sheet", "range", "value", "decimal", "encoding")
 MARGIN_KEYS = (*_COMMON, "name")
 TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance")
 
@@ -28,10 +29,13 @@ def reference(
             raise part.place.error(
                 f"{subject} is {quoted(node.text)}; write values by name, a list, or a file's path"
             )
+        if part.origin.book:
+            return Reference(part.origin.book, part.place, node.text)
         return Reference(beside(part.origin.folder, node.text), part.place)
     # A source may be called "file", but then an amount or a table follows.
+    pointing = "sheet" if part.origin.book else "file"
     if not isinstance(node, Map) or not any(
-        fold(key.text) == "file" and isinstance(value, Text) and _is_path(value.text)
+        fold(key.text) == pointing and isinstance(value, Text) and _is_path(value.text)
         for key, value in node.pairs
     ):
         return None
@@ -43,8 +47,13 @@ def reference(
         encoding = encoding_name(words.pop("encoding", None))
     except UnreadableError as error:
         raise part.place.error(str(error)) from None
-    path, sheet = beside(part.origin.folder, words.pop("file")), words.pop("sheet", None)
-    return Reference(path, part.place, sheet, words, value, decimal, encoding)
+    path = beside(part.origin.folder, words.pop("file", ""))
+    path, sheet = part.origin.book or path, words.pop("sheet", None)
+    area = None
+    if (cells := words.pop("range", None)) is not None and not (area := parse_area(cells)):
+        raise part.place.error(f"range is {quoted(cells)}; write cells like B3:E7")
+    sheet = sheet or (area.sheet if area else None)
+    return Reference(path, part.place, sheet, words, value, decimal, encoding, area=area)
 
 
 def files_named(outline: Outline, context: Context) -> Iterator[str]:

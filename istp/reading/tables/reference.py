@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from istp.reading.faults import Place
+from istp.reading.text.addresses import Area
 
 
 class Reference(NamedTuple):
@@ -18,3 +19,4 @@ class Reference(NamedTuple):
     decimal: str | None = None
     encoding: str | None = None
     tableau: bool = False
+    area: Area | None = None

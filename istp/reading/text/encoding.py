@@ -1,10 +1,9 @@
 """Deciding a file's encoding once, from its evidence, and turning it into plain UTF-8."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from istp.reading.faults import Faults, Place
-from istp.reading.text.names import fold
 
 # UTF-32's marks start with UTF-16's, so they come first.
 _MARKS = (
@@ -14,12 +13,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_LEGACY = {"cp1252": "Western European", "cp1254": "Turkish"}
 _SAMPLE = 1 << 20
 
 
 def to_utf8(
-    data: bytes, file: str, option: str | None, names: Iterable[str], faults: Faults
+    data: bytes, file: str, option: str | None, names: Sequence[str], faults: Faults
 ) -> bytes:
     """`data` as UTF-8 with `\\n` line ends and no byte-order mark.
 
@@ -30,11 +28,12 @@ def to_utf8(
     if encoding is None and _is_mostly_utf8(data):
         encoding = "utf-8"
     if encoding is None:
-        encoding = _guess(data, names)
+        from istp.reading.text.code_pages import guess
+
+        encoding, language = guess(data, names)
         faults.warn(
             Place(file),
-            f"not UTF-8, so read as {encoding} ({_LEGACY[encoding]}); "
-            "if names look wrong, give --encoding",
+            f"not UTF-8, so read as {encoding} ({language}); if names look wrong, give --encoding",
         )
     if encoding != "utf-8" or not _is_utf8(data):
         data = _decode(data, encoding, file).encode(errors="replace")
@@ -80,19 +79,6 @@ def _is_mostly_utf8(data: bytes) -> bool:
     text = data[:_SAMPLE].decode(errors="replace")
     broken = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - broken > broken
-
-
-def _guess(data: bytes, names: Iterable[str]) -> str:
-    """The two differ in six letters: Icelandic ð, ý and þ stand where Turkish has ğ, ı and ş."""
-    if not any(letter in data for letter in b"\xd0\xdd\xde\xf0\xfd\xfe"):
-        return "cp1252"
-    telling = [fold(name) for name in names if not name.isascii()][:200]
-    texts = {encoding: fold(data[:_SAMPLE].decode(encoding, "replace")) for encoding in _LEGACY}
-    found = {encoding: sum(name in text for name in telling) for encoding, text in texts.items()}
-    if found["cp1252"] != found["cp1254"]:
-        return max(found, key=found.__getitem__)
-    letters = set(texts["cp1252"])
-    return "cp1252" if letters & set("áíóúæ") and not letters & set("çü") else "cp1254"
 
 
 def _decode(data: bytes, encoding: str, file: str) -> str:

@@ -40,10 +40,16 @@ _DATE = re.compile(
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]")
 _RANGE = re.compile(r"(.*?[^-−–—eE\s])\s*(?:\.\.\.?|…|[-−–—]|\bto\b)\s*(\S.*)")
 _LONGEST = 400
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0xFF5E: "–", 0xFFE5: "¥"}
 
 
 class Stored(str):
     """A cell that its workbook holds as a number, so no decimal mark is in doubt."""
+
+
+def typed(text: str) -> str:
+    """A cell trimmed, and with the full-width digits and marks of East Asian keyboards as ASCII."""
+    return trim(text if text.isascii() else text.translate(_FULL_WIDTH))
 
 
 def is_number(text: str) -> bool:
@@ -52,7 +58,7 @@ def is_number(text: str) -> bool:
 
 def is_value(text: str) -> bool:
     """Whether a cell looks like a number or an interval, right or wrong."""
-    text = ONE_END.sub("", trim(text)).lstrip("<>= ")
+    text = ONE_END.sub("", typed(text)).lstrip("<>= ")
     return text.startswith("{") or any(map(is_number, split_interval(text)))
 
 
@@ -96,7 +102,7 @@ class NumberStyle:
         """The value of one number, which may be infinite."""
         if isinstance(text, Stored) or self.is_plain(text):
             value = float(text)
-        elif (text := trim(text)).lower() in INFINITE:
+        elif (text := typed(text)).lower() in INFINITE:
             return math.inf
         else:
             value = self._typed(text)
@@ -110,12 +116,13 @@ class NumberStyle:
             return self._option, f"--decimal says {_MARK_NAMES[self._option]}"
         usual = self._usual
         for text, line in self._candidates():
+            text = text if text.isascii() else typed(text)
             if isinstance(text, Stored) or (POINT not in text and COMMA not in text):
                 continue
             if _EITHER.fullmatch(text):
                 usual = None if COMMA in text else usual
                 continue
-            for part in split_interval(ONE_END.sub("", trim(text))):
+            for part in split_interval(ONE_END.sub("", typed(text))):
                 match = _NUMBER.fullmatch(part) if is_number(part) else None
                 marks = _possible_marks(match) if match else []
                 if len(marks) == 1:
@@ -189,7 +196,10 @@ def _complaint(text: str) -> str:
             f"{quoted(text)} (NaN) is not a number; write one, or - for a closed route or open end"
         )
     if text in ("TRUE", "FALSE"):
-        return "this cell holds an error, TRUE or FALSE; write a number, or - to close a route"
+        return (
+            "this cell holds an error, TRUE or FALSE, or a formula without a value; "
+            "write a number or - to close a route, or calculate the workbook and save it"
+        )
     if text.startswith(("#", "=")):
         return f"{quoted(text)} is a failed or uncalculated formula; mend it, and save again"
     return f"{quoted(text)} is not a number; write one like 12.5, or an interval like [10, 15]"

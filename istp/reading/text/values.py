@@ -15,6 +15,7 @@ from istp.reading.text.numbers import (
     NumberStyle,
     Stored,
     split_interval,
+    typed,
 )
 
 Ends = tuple[float, float]
@@ -22,6 +23,12 @@ ABSENT: Ends = (math.nan, math.nan)
 
 BLANK = {"", "~", "null"}
 MISSING = BLANK | {"-", "--", "---", "–", "—", ".", "x", "m", "na", "n/a"}
+# The cell between a total and its bound, with the end that it sets.
+SIGNS = {
+    **dict.fromkeys(("<=", "≤", "=<", "<", "≦", "⩽"), "max"),
+    **dict.fromkeys((">=", "≥", "=>", ">", "≧", "⩾"), "min"),
+    **dict.fromkeys(("=", "=="), "exact"),
+}
 UNLIMITED = {"any", "unlimited"}
 
 
@@ -65,7 +72,7 @@ class ValueReader:
 
     def text(self, text: str, meaning: Meaning) -> Ends:
         if not (isinstance(text, Stored) or self.style.is_plain(text)):
-            text = trim(text)
+            text = typed(text)
             word = text.lower()
             if word in MISSING:
                 return _missing(text, meaning)

@@ -4,14 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from istp.model.parts import Indices
-from istp.model.parts import Intervals
-from istp.model.parts import Mask
-from istp.model.wording import count
-from istp.model.wording import exact
-from istp.model.wording import listing
-from istp.reading.faults import Faults
-from istp.reading.faults import Place
+from istp.model.parts import Indices, Intervals, Mask
+from istp.model.wording import count, exact, listing
+from istp.reading.faults import Faults, Place
 from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.values import Meaning
 

@@ -3,19 +3,17 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from istp.model import limits
 from istp.model.arrays import nonzero
-from istp.model.parts import KINDS
-from istp.model.parts import Criterion
-from istp.model.parts import Intervals
-from istp.model.parts import Margin
-from istp.model.parts import no_conveyance
+from istp.model.parts import KINDS, Criterion, Intervals, Margin, Plan, no_conveyance
 from istp.model.problem import Problem
-from istp.reading.build import open_routes
-from istp.reading.problem_file import overrides
+from istp.reading.building import ceilings, open_routes
+from istp.reading.building.readers import PartReader
 from istp.reading.faults import Place
-from istp.reading.problem_file.keys import KeyPath, Outline, Part, word
-from istp.reading.build.readers import PartReader
+from istp.reading.problem_file import overrides
+from istp.reading.problem_file.keys import KeyPath, Part, Statement, word
 from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.values import Meaning
 
@@ -34,10 +32,13 @@ class _Paths(NamedTuple):
 
 
 class ProblemBuilder:
-    def __init__(self, outline: Outline, place: Place, parts: PartReader) -> None:
-        self.outline, self.place, self.parts = outline, place, parts
-        self.context, self.faults = parts.context, parts.context.faults
-        self.overrides = overrides.apply(self.context.settings, outline, self.context)
+    def __init__(self, statement: Statement, place: Place, parts: PartReader) -> None:
+        self.statement, self.outline, self.place = statement, statement.outline, place
+        self.parts, self.context, self.faults = parts, parts.context, parts.context.faults
+        parts.notes = list(statement.notes)
+        for at, caution in statement.cautions:
+            self.faults.warn(at, caution)
+        self.overrides = overrides.apply(self.context.settings, self.outline, self.context)
 
     def problem(self, name: str) -> Problem:
         name = self._word(("name",)) or name
@@ -81,7 +82,8 @@ class ProblemBuilder:
             balance=balance,
             name=name,
             warnings=tuple(self.faults.warnings),
-            notes=self.context.notes(),
+            notes=(*self.parts.notes, *self.context.notes()),
+            saved_plan=self._saved_plan(grid, opening),
         )
 
     def _word(self, path: KeyPath, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
@@ -117,9 +119,19 @@ class ProblemBuilder:
 
     def _grid(self) -> Grid:
         kinds = KINDS if ("conveyance",) in self.outline else KINDS[:2]
-        margins = [margin for kind in kinds if (margin := self._margin(kind)) is not None]
+        stated = [margin for kind in kinds if (margin := self._margin(kind)) is not None]
+        headings = {kind: found for kind in kinds if (found := self.parts.ceiling(kind))}
+        margins = [self._changed(ceilings.loosened(m) if m.kind in headings else m) for m in stated]
         if len(margins) < len(kinds):
             self.faults.check()
+        if headings:
+            with self.faults.trial(keep=False):
+                exact, known = list(map(self._changed, stated)), len(self.faults.listed)
+            sound = known == len(self.faults.listed)
+            margins, notes = ceilings.choose(
+                exact if sound else None, margins, headings, self.faults
+            )
+            self.parts.notes += notes
         if math.prod(map(len, margins)) >= 2**63:
             raise self.place.error(f"the names describe a network {limits.TOO_MANY_ROUTES}")
         return Grid(margins)
@@ -129,9 +141,24 @@ class ProblemBuilder:
             self._missing(kind, "each name and its amount")
             return None
         with self.faults.gathering():
-            margin = self.parts.margin(kind, self.outline[kind,])
-            return overrides.change_margin(margin, self.overrides.get((kind,), ()), self.context)
+            return self.parts.margin(kind, self.outline[kind,])
         return None
+
+    def _changed(self, margin: Margin) -> Margin:
+        return overrides.change_margin(margin, self.overrides.get((margin.kind,), ()), self.context)
+
+    def _saved_plan(self, grid: Grid, opening: Table) -> Plan | None:
+        """None unless it ships something, and only on open routes."""
+        if self.statement.saved_plan is None:
+            return None
+        with self.faults.trial(keep=False):
+            table = self.statement.saved_plan.table(
+                Slot("amount", Meaning.FIXED), grid, self.context
+            )
+            used = table.select(table.lower > 0)
+            if self.faults or not used.keys.size or not np.isin(used.keys, opening.keys).all():
+                return None
+        return Plan(np.searchsorted(opening.keys, used.keys), used.lower)
 
     def _table(self, path: KeyPath, slot: Slot, grid: Grid) -> Table | None:
         with self.faults.gathering():

@@ -1,0 +1,93 @@
+"""The numbers and signs that a selection of blocks leaves unread."""
+
+from collections.abc import Iterator
+
+from istp.model.wording import listing
+from istp.reading.blocks.cells import BLANK, SIGN, TEXT, VALUE, Cells, Spot
+from istp.reading.blocks.matrices import Matrix
+from istp.reading.blocks.search import Search, Table
+from istp.reading.blocks.selection import Selection
+from istp.reading.blocks.strips import Strip
+from istp.reading.faults import Place, quoted
+from istp.reading.text.clues import mentions
+
+
+def cautions(search: Search, selection: Selection) -> Iterator[tuple[Place, str]]:
+    """A constraint would be dropped, and a number without heading may have shifted its row."""
+    blocks: list[Strip | Table] = [
+        *selection.tables,
+        *selection.margins,
+        *selection.extras.values(),
+    ]
+    read: dict[object, set[Spot]] = {block.cells.sheet: set() for block in blocks}
+    for block in (*blocks, *selection.plans):
+        read.get(block.cells.sheet, set()).update(block.spots())
+    for strip in search.strips:
+        if any(strip.contents == margin.contents for margin in selection.margins):
+            read.get(strip.cells.sheet, set()).update(strip.spots())
+    for table in search.tables:
+        if table not in blocks and table not in selection.plans:
+            read.get(table.cells.sheet, set()).update(table.spots())
+            yield (
+                table.cells.sheet.place(),
+                f"the table {table.area} is not read; to use it, give --range",
+            )
+    for cells in (cells for cells in search.sheets if cells.sheet in read):
+        yield from _signs(cells, read[cells.sheet], refusing=not search.picked)
+        yield from _numbers(cells, read[cells.sheet])
+    for table in selection.tables:
+        if isinstance(table, Matrix) and table.cells.sheet.title is None:
+            _refuse_shifted(table, read[table.cells.sheet])
+
+
+def _signs(cells: Cells, read: set[Spot], refusing: bool) -> Iterator[tuple[Place, str]]:
+    for row, column in cells.find(SIGN):
+        bounded = VALUE in (cells.kind(row, column + 1), cells.kind(row + 1, column))
+        if (row, column) not in read and bounded:
+            cause = "this sign makes a constraint beside the supply and the demand"
+            if refusing:
+                raise cells.place(row, column).error(
+                    f"{cause}, which istp cannot follow; save the model with Excel's Solver, or "
+                    "name the cells of the costs with --range to do without it"
+                )
+            yield cells.place(row, column), f"{cause}, which is not read"
+            return
+
+
+def _numbers(cells: Cells, read: set[Spot]) -> Iterator[tuple[Place, str]]:
+    unread: dict[str, Spot] = {}
+    titles: dict[int, str] = {}  # per column, the text that its numbers stand under
+    for row, kinds in enumerate(cells.kinds):
+        lead = ""
+        for column, kind in enumerate(kinds):
+            if kind == TEXT:
+                lead = titles[column] = cells.label(row, column)
+            elif kind == BLANK and cells.kind(row - 1, column) != TEXT:
+                titles.pop(column, None)
+            elif kind == VALUE and (row, column) not in read and not cells.formula(row, column):
+                in_row = cells.spot(row - 1, column) in read or column not in titles
+                title = lead if in_row else titles[column]
+                if not (mentions(lead) | mentions(title)) & {"total", "outcome"}:
+                    unread.setdefault(title, (row, column))
+    if unread:
+        named = [
+            f"{quoted(t)} ({cells.area(at, at)})" if t else str(cells.area(at, at))
+            for t, at in unread.items()
+        ]
+        yield cells.sheet.place(), f"not read: the numbers of {listing(named, 12)}"
+
+
+def _refuse_shifted(matrix: Matrix, read: set[Spot]) -> None:
+    cells = matrix.cells.other if matrix.cells.flipped else matrix.cells
+    header = matrix.cells.spot(matrix.header, matrix.label)[0]
+    lines = {row for row, _ in matrix.spots()}
+    for row in lines:
+        last = max(column for column, kind in enumerate(cells.kinds[row]) if kind != BLANK)
+        loose = (
+            cells.kind(row, last) == VALUE and (row, last) not in read and (row, last - 1) in read
+        )
+        if loose and cells.kind(header, last) == BLANK and not matrix.is_summed:
+            raise cells.place(row, last).error(
+                f"{quoted(cells.text(row, last))} stands under no heading; give its column one. "
+                'If a comma has split a number, put that in quotes: "4,5"'
+            )

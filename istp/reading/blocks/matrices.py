@@ -1,0 +1,187 @@
+"""Matrices: numbers under the names of destinations and beside those of sources."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from istp.model.parts import ROLES
+from istp.reading.blocks.cells import BLANK, SIGN, TEXT, VALUE, Cells, Spot
+from istp.reading.blocks.strips import is_edge
+from istp.reading.tables.listing import Entry
+from istp.reading.text.addresses import Area
+from istp.reading.text.clues import mentions
+from istp.reading.text.names import fold
+from istp.reading.text.vocabulary import heading
+
+# Margins, totals and signs may stand between the labels and the numbers.
+_REACH = 4
+_CONTENTS = {"cost", "profit", "plan", "distance", "fixed cost", "capacity"}
+
+# The folded names of each kind of margin.
+Known = Mapping[str, Collection[str]]
+
+
+class Line(NamedTuple):
+    at: int
+    name: str
+    conveyance: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Sources run down `cells`, which is flipped if they run across the sheet."""
+
+    cells: Cells
+    header: int
+    label: int
+    rows: tuple[Line, ...]
+    columns: tuple[Line, ...]
+
+    @cached_property
+    def area(self) -> Area:
+        first, last = ((self.rows[at].at, self.columns[at].at) for at in (0, -1))
+        return self.cells.area(first, last)
+
+    @cached_property
+    def names(self) -> tuple[frozenset[str], ...]:
+        return tuple(
+            frozenset(fold(line.name) for line in lines) for lines in (self.rows, self.columns)
+        )
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """Its corner, its caption and its sheet's title: the nearest first."""
+        cells = self.cells.other if self.cells.flipped else self.cells
+        top, left = self.cells.spot(self.header, self.label)
+        right = self.cells.spot(self.rows[-1].at, self.columns[-1].at)[1]
+        found = cells.label(top, left), cells.caption(top, left, right), cells.sheet.title
+        return [text for text in found if text and heading(text).meaning not in ROLES[:2]]
+
+    @cached_property
+    def topics(self) -> frozenset[str]:
+        """What the nearest telling title says that it holds."""
+        return next(filter(None, (mentions(text) & _CONTENTS for text in self.titles)), frozenset())
+
+    @cached_property
+    def contents(self) -> frozenset[object]:
+        return frozenset((tuple(map(fold, e.names)), e.texts) for e in self.entries())
+
+    @cached_property
+    def numbers(self) -> list[list[float]]:
+        return [[self.cells.number(r.at, c.at) for c in self.columns] for r in self.rows]
+
+    @property
+    def is_summed(self) -> bool:
+        """Whether its rows' or its columns' sums stand beside it."""
+        columns = [list(column) for column in zip(*self.numbers, strict=True)]
+        return _has_sums(self.cells, self.rows, self.columns, self.numbers) or _has_sums(
+            self.cells.other, self.columns, self.rows, columns
+        )
+
+    def entries(self, conveyance: str = "") -> Iterator[Entry]:
+        cells = self.cells
+        for row in self.rows:
+            last = tuple(filter(None, [row.conveyance or conveyance]))
+            for column in self.columns:
+                at = row.at, column.at
+                yield Entry((row.name, column.name, *last), (cells.text(*at),), cells.place(*at))
+
+    def spots(self) -> Iterator[Spot]:
+        return (self.cells.spot(row.at, column.at) for row in self.rows for column in self.columns)
+
+
+def find(cells: Cells, known: Known) -> Iterator[Matrix]:
+    covered: set[Spot] = set()
+    for header, first in cells.find(TEXT):
+        if (header, first) in covered or fold(cells.label(header, first)) not in known["demand"]:
+            continue
+        below = range(header + 1, header + 1 + _REACH)
+        if cells.kind(header + 1, first) == TEXT and cells.kind(header + 2, first) == TEXT:
+            continue
+        starts = (
+            (row, label) for row in below for label in range(first - 1, first - 1 - _REACH, -1)
+        )
+        for top, label in starts:
+            if fold(cells.label(top, label)) in known["supply"]:
+                if matrix := _matrix(cells, known, (header, first), (top, label)):
+                    covered.update((header, column.at) for column in matrix.columns)
+                    yield matrix
+                break
+            if cells.kind(top, first) == TEXT and fold(cells.label(top, first)) in known["demand"]:
+                break
+
+
+def _matrix(cells: Cells, known: Known, across: Spot, down: Spot) -> Matrix | None:
+    (header, first), (top, label) = across, down
+    columns = _lines(cells.other, header, first, top, known["demand"], label)
+    modes = [c for c in range(label + 1, first) if fold(cells.label(top, c)) in known["conveyance"]]
+    if modes:
+        rows = list(_by_conveyance(cells, top, label, modes[0]))
+    else:
+        rows = _lines(cells, label, top, first, known["supply"], header)
+    kinds = [cells.kind(row.at, column.at) for row in rows for column in columns]
+    if kinds.count(VALUE) <= kinds.count(TEXT):
+        return None
+    return Matrix(cells, header, label, tuple(rows), tuple(columns))
+
+
+def _lines(
+    cells: Cells, label: int, start: int, body: int, known: Collection[str], corner: int
+) -> list[Line]:
+    """The rows around `start`. One with numbers under an unknown name is kept, to be refused."""
+
+    def is_data(row: int) -> bool:
+        name = cells.label(row, label)
+        if fold(name) in known:
+            return True
+        totals = cells.sums(row, body) or SIGN in (
+            cells.kind(row + 1, body),
+            cells.kind(row - 1, body),
+        )
+        return bool(name) and not (is_edge(name) or totals) and cells.kind(row, body) == VALUE
+
+    while start - 1 > corner and is_data(start - 1):
+        start -= 1
+    lines: list[Line] = []
+    seen: set[str] = set()
+    row = start
+    while True:
+        if not is_data(row):
+            # One line may be empty, or hold something else, if new names go on behind it.
+            name = fold(cells.label(row + 1, label))
+            is_header = cells.kind(row, body) == TEXT and cells.kind(row, body + 1) in (TEXT, BLANK)
+            is_header |= SIGN in (cells.kind(row + 1, body), cells.kind(row + 1, body + 1))
+            if name not in known or name in seen or is_header or cells.kind(row + 1, body) == TEXT:
+                return lines
+            row += 1
+        lines.append(Line(row, cells.label(row, label)))
+        seen.add(fold(lines[-1].name))
+        row += 1
+
+
+def _by_conveyance(cells: Cells, row: int, label: int, mode: int) -> Iterator[Line]:
+    """A source need only stand on its first row."""
+    source = ""
+    while (conveyance := cells.label(row, mode)) and not is_edge(
+        source := cells.label(row, label) or source
+    ):
+        yield Line(row, source, conveyance)
+        row += 1
+
+
+def _has_sums(
+    cells: Cells, rows: tuple[Line, ...], columns: tuple[Line, ...], numbers: list[list[float]]
+) -> bool:
+    return len(columns) > 1 and any(
+        all(
+            cells.sums(row.at, at)
+            or (
+                cells.kind(row.at, at) == VALUE
+                and math.isclose(math.fsum(values), cells.number(row.at, at))
+            )
+            for row, values in zip(rows, numbers, strict=True)
+        )
+        for at in range(columns[-1].at + 1, columns[-1].at + 3)
+    )

@@ -1,0 +1,115 @@
+"""What the blocks of a workbook say about it as a whole, and about a tableau in it."""
+
+from contextlib import suppress
+from functools import cached_property
+
+from istp.model.errors import InputError
+from istp.model.wording import listing
+from istp.reading.blocks.matrices import Matrix
+from istp.reading.blocks.search import Search
+from istp.reading.blocks.selection import Selection, select
+from istp.reading.faults import Place
+from istp.reading.grids.formulas import Formulas, has_part
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts.books import Books, titled
+from istp.reading.tables.reference import Reference
+
+
+class Overview:
+    """The search is made only once it is needed."""
+
+    def __init__(
+        self, whole: Reference, sheets: list[Sheet], books: Books, title: str | None
+    ) -> None:
+        self._whole, self.sheets, self._books, self._title = whole, sheets, books, title
+
+    @cached_property
+    def search(self) -> Search:
+        context, formulas = self._books.context, None
+        data = context.files.read(self._whole.path)
+        if has_part(data, "xl/worksheets/", rb"[<:]f[ >]"):
+            with suppress(InputError):  # they are only further evidence
+                formulas = Formulas(self._whole.place.file, data, self.sheets)
+        return Search(self.sheets, formulas, context.areas, self._title)
+
+    @cached_property
+    def selection(self) -> Selection | None:
+        return select(self.search, self._whole.place)
+
+    def overrule(self, sheet: Sheet) -> bool:
+        """Whether the tableau on `sheet` is not what it seems: the costs, and all that counts."""
+        own = self._tableaux(sheet)
+        if not own:
+            return False
+        doubtful = own[0].is_summed or (
+            own[0].topics & {"plan", "distance"} and "cost" not in own[0].topics
+        )
+        rivals = [t for t in self.search.tables if t not in own and t.names == own[0].names]
+        rivals = [t for t in rivals if not self.search.is_plan(t)]
+        signed = any(
+            strip.sign is not None and strip.cells.sheet is sheet for strip in self.search.strips
+        )
+        return self.search.is_plan(own[0]) or signed or bool(doubtful and rivals)
+
+    def beside(self, sheet: Sheet) -> tuple[tuple[Place, str], ...]:
+        """Warnings of what else a workbook holds, beside the tableau on `sheet`."""
+        own = self._tableaux(sheet)[:1]
+        named = [s for key in ("fixed_cost", "route_limit") for s in titled(self.sheets, (key,))]
+        cautions = [
+            (
+                table.cells.sheet.place(),
+                f"the table {table.area} is not read; to use it, give --range",
+            )
+            for table in self.search.tables
+            if own and table not in own and table.cells.sheet not in named
+        ]
+        if own and own[0].topics == {"profit"}:
+            message = "this is titled as profits, but is read as costs; to make them greatest, give"
+            cautions.append((sheet.place(), f"{message} --range '{own[0].area}'"))
+        return tuple(cautions)
+
+    def is_plain(self, sheet: Sheet, is_tableau: bool, error: InputError) -> bool:
+        tables = [table for table in self.search.tables if table.cells.sheet is sheet]
+        if len(tables) != 1 or any(map(self.search.is_plan, tables)):
+            return not tables
+        if not is_tableau:
+            flipped = isinstance(tables[0], Matrix) and tables[0].cells.flipped
+            return not flipped and len(self.search.tables) == 1
+        own = [s.area for axis in (0, 1) for s in self.search.own(tables[0], axis)]
+        areas = [tables[0].area, *own]
+        lines = range(min(a.top for a in areas) - 1, max(a.bottom for a in areas) + 1)
+        whole = all(self.search.own(tables[0], axis) for axis in (0, 1))
+        return (
+            whole
+            and any(fault.line in lines for fault in error.faults)
+            and not self._is_odd(tables[0])
+        )
+
+    def findings(self) -> str:
+        found: dict[str, object] = {
+            strip.kind: strip.area for strip in reversed(self.search.strips)
+        }
+        if self.search.tables:
+            found["costs"] = self.search.tables[0].area
+        missing = [part for part in ("supply", "demand", "costs") if part not in found]
+        parts = listing([f"{part} in {cells}" for part, cells in sorted(found.items())])
+        if not missing:
+            return f"Found {parts}, but their names do not match"
+        lacking = listing(missing, word="or") + " under those names" * (missing == ["costs"])
+        return f"Found {parts}, but no {lacking}" if found else f"Found no {lacking}"
+
+    def _is_odd(self, table: object) -> bool:
+        """Whether margins stand where the textbook has none, or only beside other labels."""
+        if not isinstance(table, Matrix):
+            return True
+        demand = self.search.own(table, 1)[0]
+        return table.cells.flipped or demand.columns[0] < table.rows[0].at
+
+    def _tableaux(self, sheet: Sheet) -> list[Matrix]:
+        return [
+            table
+            for table in self.search.tables
+            if isinstance(table, Matrix)
+            and table.cells.sheet is sheet
+            and self.search.own(table, 0)
+        ]

@@ -1,0 +1,192 @@
+"""Every block of a workbook, and which margins go with which table."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from typing import TypeVar
+
+from istp.model.parts import KINDS
+from istp.reading.blocks import matrices, route_lists, strips
+from istp.reading.blocks.cells import Cells, survey
+from istp.reading.blocks.matrices import Matrix
+from istp.reading.blocks.route_lists import RouteList
+from istp.reading.blocks.strips import Strip
+from istp.reading.grids.formulas import Formula, Formulas
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts.totals import is_plan
+from istp.reading.text.addresses import Area, parse_area
+from istp.reading.text.names import fold
+
+Table = Matrix | RouteList
+Block = TypeVar("Block", Strip, Table)
+
+
+class Search:
+    """`picked` are the cells and `title` the sheet that the user prefers to any others."""
+
+    def __init__(
+        self,
+        sheets: Sequence[Sheet],
+        formulas: Formulas | None,
+        picked: Sequence[Area] = (),
+        title: str | None = None,
+    ) -> None:
+        self.picked, self._title, self._formulas = picked, title, formulas
+        self.sheets = [survey(sheet, partial(self._formula, sheet)) for sheet in sheets]
+        ways = [way for cells in self.sheets for way in (cells, cells.other)]
+        self.strips = [strip for way in ways for strip in strips.find(way)]
+        self._along: dict[tuple[Cells, int, int], list[Strip]] = defaultdict(list)
+        self._naming: dict[tuple[str, str], list[Strip]] = defaultdict(list)
+        known: dict[str, set[str]] = {kind: set() for kind in KINDS}
+        for strip in self.strips:
+            known[strip.kind] |= strip.names
+            self._along[strip.cells, strip.label, strip.rows[0]].append(strip)
+            for name in strip.names:
+                self._naming[strip.kind, name].append(strip)
+        self._margins: dict[tuple[Table, int], list[Strip]] = {}
+        lists = [found for cells in self.sheets for found in route_lists.find(cells)]
+        # With the same names down and across, a matrix is found both ways up.
+        found: dict[Area, Matrix] = {}
+        margins = {
+            (strip.cells.sheet, strip.cells.spot(row, strip.columns[0]))
+            for strip in self.strips
+            if strips.is_edge(strip.title)
+            for row in strip.rows
+        }
+        for matrix in (matrix for way in ways for matrix in matrices.find(way, known)):
+            if all((matrix.cells.sheet, spot) in margins for spot in matrix.spots()):
+                continue
+            found[matrix.area] = max(found.get(matrix.area, matrix), matrix, key=self._fit)
+        self.tables: list[Table] = [*found.values(), *lists]
+
+    def margins(self, table: Table, axis: int) -> list[Strip]:
+        """The best strips for a table's sources or destinations, one for each different reading."""
+        if (table, axis) not in self._margins:
+            names, own = table.names[axis], self.own(table, axis)
+            pool = (
+                own
+                if any(s.names == names for s in own) and not (self.picked or _needs_sign(own))
+                else self._sharing(KINDS[axis], names)
+            )
+            pool = self.preferred(pool)
+            contents = {strip.contents for strip in own if not strip.is_sum}
+            criteria: list[Callable[[Strip], int]] = [
+                lambda s: len(s.names & names) - len(s.names - names),
+                lambda s: not s.is_sum,
+                lambda s: s.contents in contents,
+                lambda s: s.sign is not None,
+                lambda s: s.cells.sheet is table.cells.sheet,
+                lambda s: strips.is_edge(s.title),
+            ]
+            for criterion in criteria:
+                pool = best(pool, criterion)
+            self._margins[table, axis] = distinct(pool)
+        return self._margins[table, axis]
+
+    def own(self, table: Table, axis: int) -> list[Strip]:
+        """The strips along a matrix's own labels."""
+        if not isinstance(table, Matrix):
+            return []
+        edge = (table.cells.other, table.header) if axis else (table.cells, table.label)
+        lines = table.columns if axis else table.rows
+        along = (strip for line in lines for strip in self._along.get((*edge, line.at), ()))
+        return [strip for strip in along if strip.kind == KINDS[axis]]
+
+    @cached_property
+    def conveyances(self) -> list[Strip]:
+        pool = self.preferred([strip for strip in self.strips if strip.kind == "conveyance"])
+        return distinct(
+            best(
+                best(pool, lambda s: not s.is_sum), lambda s: len(s.rows) - (s.rows[-1] - s.rows[0])
+            )
+        )
+
+    def preferred(self, blocks: list[Block]) -> list[Block]:
+        blocks = best(blocks, self.is_picked)
+        return best(blocks, lambda b: fold(b.cells.sheet.title or "") == fold(self._title or ""))
+
+    def is_picked(self, block: Strip | Table) -> bool:
+        return any(area.meets(block.area) for area in self.picked)
+
+    def is_plan(self, table: Table) -> bool:
+        """Whether its numbers themselves show it to be shipments."""
+        if not isinstance(table, Matrix):
+            return "plan" in table.topics
+        if all(
+            table.cells.text(r.at, c.at).strip() in ("", "0")
+            for r in table.rows
+            for c in table.columns
+        ):
+            return True
+        ends = []
+        for axis, lines in enumerate((table.rows, table.columns)):
+            if not (found := self.margins(table, axis)):
+                return False
+            strip = found[0]
+            amounts = {
+                fold(strip.cells.label(row, strip.label)): strip.cells.number(
+                    row, strip.columns[-1]
+                )
+                for row in strip.rows
+            }
+            ends.append([amounts.get(fold(line.name), 0.0) for line in lines])
+        return is_plan(table.numbers, *ends)
+
+    def is_multiplied(self, table: Table) -> bool:
+        """Whether a SUMPRODUCT takes it, as one takes the costs and the shipments."""
+        return table.area in self._multiplied
+
+    @cached_property
+    def _multiplied(self) -> set[Area]:
+        areas = set()
+        for title in (str(cells.sheet.title) for cells in self.sheets if self._formulas):
+            assert self._formulas
+            for content in self._formulas.contents(title).values():
+                if isinstance(content, Formula):
+                    for inside in re.findall(r"(?i)SUMPRODUCT\(([^()]*)\)", content.text):
+                        found = filter(None, map(parse_area, re.split(r"[,*]", inside)))
+                        areas |= {area._replace(sheet=area.sheet or title) for area in found}
+        return areas
+
+    def _sharing(self, kind: str, names: frozenset[str]) -> list[Strip]:
+        sharing = dict.fromkeys(
+            s for name in sorted(names) for s in self._naming.get((kind, name), ())
+        )
+        return [
+            strip
+            for strip in sharing
+            if 2 * len(strip.names & names) >= min(len(names), len(strip.names))
+        ]
+
+    def _fit(self, matrix: Matrix) -> tuple[int, int]:
+        matching = (
+            any(s.names == matrix.names[a] for s in self.margins(matrix, a)) for a in (0, 1)
+        )
+        return sum(bool(self.own(matrix, axis)) for axis in (0, 1)), sum(matching)
+
+    def _formula(self, sheet: Sheet, line: int, column: int) -> str:
+        content = self._formulas and self._formulas.contents(str(sheet.title)).get((line, column))
+        return content.text if isinstance(content, Formula) else ""
+
+
+def _needs_sign(own: list[Strip]) -> bool:
+    """Whether the strip that says more may stand elsewhere, beside the shipments."""
+    return all(strip.is_sum for strip in own) or (
+        own[0].cells.has_signs and all(s.sign is None for s in own)
+    )
+
+
+def best(blocks: list[Block], merit: Callable[[Block], int]) -> list[Block]:
+    merits = [merit(block) for block in blocks]
+    top = max(merits, default=0)
+    return [block for block, own in zip(blocks, merits, strict=True) if own == top]
+
+
+def distinct(blocks: Iterable[Block]) -> list[Block]:
+    """The first of those that hold the same."""
+    found: dict[object, Block] = {}
+    for block in blocks:
+        ends = tuple(entry.end for entry in block.entries) if isinstance(block, Strip) else ()
+        found.setdefault((block.contents, frozenset(ends)), block)
+    return list(found.values())

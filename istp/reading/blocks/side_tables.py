@@ -1,0 +1,37 @@
+"""One table that a problem file names, laid out in a way that only its names give away."""
+
+from istp.reading.blocks import captions, matrices
+from istp.reading.blocks.cells import survey
+from istp.reading.blocks.matrices import Matrix
+from istp.reading.layouts.books import Books
+from istp.reading.tables.listing import Listing
+from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid
+from istp.reading.text.names import fold
+
+
+def find(grid: Grid, reference: Reference, books: Books) -> tuple[Listing, str] | None:
+    """A matrix with destinations down, or one per conveyance, and which cells those are."""
+    if reference.value or reference.columns:
+        return None
+    whole = reference.sheet is None and reference.area is None
+    sheets = (
+        [s for s in books.book(reference) if not s.hidden]
+        if whole
+        else [books.sheet(reference, ())]
+    )
+    known = {"conveyance": set[str]()} | {m.kind: set(map(fold, m.names)) for m in grid.margins}
+    declared = grid.margins[2].names if len(grid.margins) == 3 else ()
+    found: dict[str, list[Matrix]] = {}
+    for cells in map(survey, sheets if books.is_searchable(sheets) else ()):
+        for matrix in [*matrices.find(cells, known)] or matrices.find(cells.other, known):
+            found.setdefault(captions.conveyance(matrix, declared) if declared else "", []).append(
+                matrix
+            )
+    if not found or any(len(group) > 1 for group in found.values()) or (declared and "" in found):
+        return None
+    if not declared and not found[""][0].cells.flipped:
+        return None
+    entries = [entry for name, group in found.items() for entry in captions.entries(group, name)]
+    said = ", ".join(f"{group[0].area}{name and f' by {name}'}" for name, group in found.items())
+    return books.listing(reference, next(iter(found.values()))[0].cells.sheet, entries), said

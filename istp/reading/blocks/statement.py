@@ -1,0 +1,111 @@
+"""A selection of blocks as the tables of a problem."""
+
+import math
+from collections.abc import Iterable
+
+from istp.model.wording import listing
+from istp.reading.blocks import bare, captions, leftovers
+from istp.reading.blocks.matrices import Matrix
+from istp.reading.blocks.route_lists import RouteList
+from istp.reading.blocks.search import Search
+from istp.reading.blocks.selection import Selection
+from istp.reading.blocks.strips import Strip
+from istp.reading.faults import Place
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts import own_forms
+from istp.reading.layouts.books import Books
+from istp.reading.problem_file.keys import Outline, Source, Statement, stated
+from istp.reading.tables.listing import Entry, Listing
+from istp.reading.tables.reference import Reference
+from istp.reading.text.vocabulary import heading
+
+
+def from_selection(
+    search: Search, selection: Selection, whole: Reference, books: Books
+) -> Statement | None:
+    """None if the costs and the margins disagree on whether there are conveyances."""
+    first, margins = selection.tables[0], selection.margins
+
+    def listed(entries: Iterable[Entry], sheet: Sheet) -> Listing:
+        return books.listing(whole, sheet, list(entries))
+
+    outline: Outline = {(s.kind,): listed(s.entries, s.cells.sheet) for s in margins}
+    said = [str(strip) for strip in margins]
+    modes = list(filter(None, selection.costs))
+    costs: Source
+    if isinstance(first, RouteList):
+        modes = first.named("conveyance") if "conveyance" in first.labels else []
+        headings = {role: first.cells.text(first.header, at) for role, at in first.labels.items()}
+        costs = whole._replace(sheet=first.cells.sheet.title, area=first.area, columns=headings)
+        outline |= {
+            (key,): at
+            for key, at in own_forms.with_columns({"cost": costs}, books).items()
+            if key != "cost"
+        }
+        solid = bool(modes)
+    else:
+        groups = (
+            (name, [t for t in tables if isinstance(t, Matrix)])
+            for name, tables in selection.costs.items()
+        )
+        costs = listed(
+            (e for name, tables in groups for e in captions.entries(tables, name)),
+            first.cells.sheet,
+        )
+        solid = bool(modes or first.rows[0].conveyance)
+    if len(margins) == 3 and not solid:
+        return None
+    if len(margins) == 2 and solid:
+        outline["conveyance",] = Listing(
+            [Entry((name,), ("any",), whole.place) for name in modes], whole.place
+        )
+        said.append(f"conveyances {listing(modes)}, without limits")
+    if "profit" in first.topics and "cost" not in first.topics:
+        outline["criteria", "profit", "unit"] = costs
+        outline["criteria", "profit", "sense"] = stated("max", whole.place, books.context)
+    else:
+        outline["cost",] = costs
+    subject = "costs" if ("cost",) in outline else "profits, to be greatest,"
+    said.insert(0, f"{subject} {listing([str(table.area) for table in selection.tables])}")
+    for key, matrix in selection.extras.items():
+        if solid or ("cost",) not in outline:
+            raise matrix.cells.sheet.place().error(
+                f"{matrix.area} looks like {key}, but not for which routes; state it in a "
+                f"problem file"
+            )
+        outline[key,] = listed(matrix.entries(), matrix.cells.sheet)
+        said.append(f"{key} {matrix.area}")
+    _check_units(margins, whole.place)
+    plans = [plan for plan in selection.plans if isinstance(plan, Matrix) and not solid]
+    saved = listed(plans[0].entries(), plans[0].cells.sheet) if len(plans) == 1 else None
+    said += [f"a saved plan {plans[0].area}"] if saved else []
+    if plans and _has_spare_supply(margins):
+        outline["supply",] = listed(
+            (e._replace(end="max") for e in margins[0].entries), margins[0].cells.sheet
+        )
+        said[1] = f"supply {margins[0].area}, at most, as it exceeds the demand"
+    notes = (f"Read as {'; '.join(said)}.",)
+    return Statement(outline, notes, tuple(leftovers.cautions(search, selection)), saved)
+
+
+def from_bare_numbers(search: Search, whole: Reference, books: Books) -> Statement | None:
+    sheets = [(cells, found) for cells in search.sheets if (found := bare.read(cells))]
+    if len(sheets) != 1:
+        return None
+    ((cells, (parts, said)),) = sheets
+    outline: Outline = {(k,): books.listing(whole, cells.sheet, v) for k, v in parts.items()}
+    return Statement(outline, (f"Read as {said}, since those totals agree.",))
+
+
+def _has_spare_supply(margins: list[Strip]) -> bool:
+    """Beside a block of shipments, the signs may be known to Solver alone."""
+    supply, demand = (
+        math.fsum(s.cells.number(r, s.columns[0]) for r in s.rows) for s in margins[:2]
+    )
+    plain = all(e.end is None and len(e.texts) == 1 for s in margins[:2] for e in s.entries)
+    return plain and margins[0].sign is None and supply > demand * (1 + 1e-6) > 0
+
+
+def _check_units(margins: list[Strip], file: Place) -> None:
+    if len(units := {heading(strip.title).unit for strip in margins} - {""}) > 1:
+        raise file.error(f"the margins are in {listing(sorted(units))}; convert them to one unit")

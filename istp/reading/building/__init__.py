@@ -1,0 +1,1 @@
+"""Named tables, wherever they came from, to a checked `Problem`."""

@@ -1,0 +1,207 @@
+"""The one place that decides how a spreadsheet is a whole problem.
+
+The strongest evidence wins: a Solver model, then istp's own forms, then blocks found by their
+labels, then bare numbers. Within one kind, readings that give different problems are refused.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from istp.model import limits
+from istp.model.errors import InputError
+from istp.model.problem import Problem
+from istp.model.wording import listing
+from istp.reading.blocks import statement
+from istp.reading.blocks.overview import Overview
+from istp.reading.blocks.selection import shipments_error
+from istp.reading.faults import Place
+from istp.reading.files import display_name, is_workbook
+from istp.reading.grids.formulas import Formulas, has_part
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts import own_forms, settings_sheet, tableau, totals
+from istp.reading.layouts.books import Books, titled
+from istp.reading.problem_file.keys import Outline, Statement
+from istp.reading.tables.reference import Reference
+
+# A larger tableau that reads without fault is not searched for other blocks.
+_GLANCE = 100_000
+
+
+class Choice:
+    """`build` makes a problem of one reading, or raises its faults."""
+
+    def __init__(self, path: str, books: Books, build: Callable[[Statement], Problem]) -> None:
+        self._books, self._context, self._build = books, books.context, build
+        self._whole = Reference(path, Place(display_name(path)))
+        self._book, self._data = books.book(self._whole), books.context.files.read(path)
+        self._title = (
+            self._context.sheet
+            and books.sheet(self._whole._replace(sheet=self._context.sheet), ()).title
+        )
+
+    def problem(self) -> Problem:
+        if problem := self._solver_model():
+            return problem
+        shown = [s for s in self._book if not s.hidden or s.title == self._title]
+        try:
+            return self._layout(shown)
+        except _NotFoundError as error:
+            if len(shown) == len(self._book):
+                raise InputError(error.faults) from None
+        message = "the visible sheets hold no whole problem, so hidden ones are read too"
+        self._context.faults.warn(self._whole.place, message)
+        for sheet in self._book:
+            sheet.hidden = False
+        return self.problem()
+
+    def _solver_model(self) -> Problem | None:
+        if self._context.ranges or not has_part(self._data, "xl/workbook.xml", rb"solver_adj"):
+            return None
+        from istp.reading.excel_solver.model import sheets_with_model
+        from istp.reading.excel_solver.statement import read_model
+
+        formulas = Formulas(self._whole.place.file, self._data, self._book)
+        titles = [t for t in sheets_with_model(formulas) if self._title in (None, t)]
+        titles = [t for t in titles if self._title or not formulas.sheets[t.casefold()].hidden]
+        several = self._whole.place.error(
+            f"the sheets {listing(titles, 20)} hold different Solver models; choose one "
+            f"with --sheet"
+        )
+        problems: list[Problem] = []
+        for title in titles:
+            try:
+                with self._context.faults.trial(keep=not problems):
+                    problems.append(self._build(read_model(formulas, title, self._context)))
+            except InputError:
+                if len(titles) == 1:
+                    raise
+                raise several from None
+            if not problems[0].same_numbers(problems[-1]):
+                raise several
+        return next(iter(problems), None)
+
+    def _layout(self, sheets: list[Sheet]) -> Problem:
+        blocks = Overview(self._whole, sheets, self._books, self._title)
+        narrowed = [s for s in sheets if s.title == self._title and tableau.resembles(s)]
+        try:
+            found = own_forms.references(self._whole, narrowed or sheets, self._books)
+        except InputError as error:
+            return self._from_blocks(blocks, _NotFoundError(error.faults))
+        cost = self._books.sheet(found["cost"], ())
+        if self._context.ranges or (self._title and cost.title != self._title):
+            return self._from_blocks(
+                blocks,
+                self._whole.place.error(
+                    "no costs are found in the cells or on the sheet that you chose"
+                ),
+            )
+        cautions: tuple[tuple[Place, str], ...] = ()
+        if found["cost"].tableau and self._books.is_searchable(sheets, _GLANCE):
+            if blocks.overrule(cost):
+                return self._from_blocks(blocks, shipments_error(self._whole.place, "the tableau"))
+            cautions = blocks.beside(cost)
+        notes: tuple[str, ...] = ()
+        if len(sheets) < len(self._book):
+            hidden = [str(sheet.title) for sheet in self._book if sheet not in sheets]
+            notes = (
+                f"Costs are from the sheet {cost.title}. Hidden, and not read: {listing(hidden)}.",
+            )
+        cautions += self._unreadable_model()
+        try:
+            with self._context.faults.trial():
+                outline: Outline = {(key,): at for key, at in found.items()}
+                settings_sheet.apply(self._whole.path, sheets, outline, self._books)
+                return self._unless_plan(self._build(Statement(outline, notes, cautions)))
+        except InputError as error:
+            self._books.forget()
+            # In a sheet that is just one table, a fault is a fault, and no sign of another layout.
+            if (
+                titled(sheets, ("settings",))
+                or not self._books.is_searchable(sheets)
+                or blocks.is_plain(cost, found["cost"].tableau, error)
+            ):
+                raise
+            return self._from_blocks(blocks, error)
+
+    def _from_blocks(self, blocks: Overview, failure: InputError) -> Problem:
+        if not self._books.is_searchable(blocks.sheets):
+            most = limits.MAX_SEARCHED_CELLS // 10**6
+            raise _extended(
+                failure, f"Other layouts are sought only up to the limit of {most} million cells"
+            )
+        if not self._context.ranges:
+            for place, caution in self._unreadable_model():
+                raise place.error(f"{caution}, or name the cells of the costs with --range")
+        reading = blocks.selection and statement.from_selection(
+            blocks.search, blocks.selection, self._whole, self._books
+        )
+        if reading and self._with_titled(reading.outline, blocks.sheets):
+            return self._build(reading)
+        if not blocks.selection and (
+            reading := statement.from_bare_numbers(blocks.search, self._whole, self._books)
+        ):
+            return self._unless_plan(self._build(reading))
+        raise (
+            _extended(failure, blocks.findings())
+            if isinstance(failure, _NotFoundError)
+            else failure
+        )
+
+    def _with_titled(self, outline: Outline, sheets: list[Sheet]) -> bool:
+        """Add the sheets that are titled for a key. False if the blocks contradict one."""
+        for key in ("conveyance", "fixed_cost", "route_limit"):
+            for sheet in titled(sheets, (key,)):
+                if len(sheet.head) > 1 and (key,) not in outline:
+                    if key == "conveyance":
+                        return False
+                    outline[key,] = self._whole._replace(sheet=sheet.title)
+        return True
+
+    def _unreadable_model(self) -> tuple[tuple[Place, str], ...]:
+        if self._data.startswith(b"PK"):
+            hidden = has_part(self._data, "content.xml", rb"solver_adj")
+        else:
+            hidden = is_workbook(self._data) and b"solver_adj" in self._data
+        message = "this has a Solver model, which is read only from xlsx or xlsm; save it as one"
+        return ((self._whole.place, message),) * hidden
+
+    def _unless_plan(self, problem: Problem) -> Problem:
+        unit, pairs = problem.criteria[0].unit, len(problem.supply) * len(problem.demand)
+        chosen = self._context.ranges or self._context.settings or len(problem.criteria) > 1
+        if unit.exact and not chosen and pairs <= 10 * problem.size + _GLANCE:
+            numbers = np.zeros(problem.shape[:2])
+            np.add.at(numbers, problem.routes[:2], unit.lower)
+            if totals.is_plan(numbers, problem.supply.upper, problem.demand.upper):
+                raise shipments_error(self._whole.place, "the table of costs")
+        return problem
+
+
+class _NotFoundError(InputError):
+    """No layout holds a whole problem."""
+
+
+def holds_problem(path: str, books: Books) -> bool:
+    """Whether a file is meant as a whole problem, sound or not, and not as a table or result."""
+    try:
+        book = books.book(whole := Reference(path, Place(path)))
+        if titled(book, ("objectives", "bounds")):
+            return False
+        if titled(book, ("supply",)) and titled(book, ("demand",)):
+            return True
+        # A list of supplies has a Supply column too, but no Demand row.
+        if any(map(tableau.resembles, book)):
+            return True
+        if has_part(books.context.files.read(path), "xl/workbook.xml", rb"solver_adj"):
+            return True
+        blocks = Overview(whole, book, books, None)
+        return books.is_searchable(book, _GLANCE) and bool(
+            blocks.selection or statement.from_bare_numbers(blocks.search, whole, books)
+        )
+    except InputError:
+        return True
+
+
+def _extended(error: InputError, sentence: str) -> InputError:
+    first, *rest = error.faults
+    return type(error)([first._replace(message=f"{first.message}. {sentence}"), *rest])

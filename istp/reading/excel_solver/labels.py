@@ -1,0 +1,114 @@
+"""Names for a Solver model's sums, and which family is which, from the text near their cells."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+
+from istp.model import limits
+from istp.model.arrays import default_names
+from istp.model.parts import KINDS
+from istp.reading.excel_solver.model import Model
+from istp.reading.excel_solver.structure import Sum
+from istp.reading.grids.formulas import Cell, Formula, Formulas
+from istp.reading.text.clues import mentions
+from istp.reading.text.names import fold, trim
+from istp.reading.text.numbers import is_value
+from istp.reading.text.values import MISSING, SIGNS
+
+_LEFT, _ABOVE = 1, 2
+# Labels are sought among this many texts to the left, and as many above.
+_REACH = 3
+_TOPICS = (
+    {"supply", "capacity", "source"},
+    {"demand", "destination"},
+    {"conveyance", "mode"},
+)
+
+
+class Labels:
+    def __init__(self, formulas: Formulas, model: Model) -> None:
+        self._formulas, self._model, self._changing = formulas, model, set(model.variables)
+        # Per sheet and direction, and per line or column: the positions of its texts, and the
+        # texts.
+        self._texts: dict[tuple[str, int], dict[int, tuple[list[int], list[str]]]] = {}
+
+    def ordered(self, families: Sequence[list[Sum]]) -> tuple[list[Sum], ...]:
+        """As supply, demand and perhaps conveyance."""
+        scores = {id(family): self._scores(family) for family in families}
+        return max(
+            permutations(families),
+            key=lambda order: sum(scores[id(family)][at] for at, family in enumerate(order)),
+        )
+
+    def names(self, family: list[Sum], kind: str) -> tuple[str, ...]:
+        """The first labels that tell the sums apart: those of their cells, then of their totals."""
+        for names in self._candidates(family):
+            if all(names) and len(set(map(fold, names))) == len(family):
+                return tuple(name[: limits.MAX_NAME_LENGTH] for name in names)
+        return default_names(kind, len(family))
+
+    def _candidates(self, family: list[Sum]) -> Iterator[list[str]]:
+        cells = self._model.variables
+        members = [[cells[member] for member in each.members] for each in family]
+        totals = [[c.cell for c in each.constraints[:1]] for each in family]
+        bounds = [[c.bound for c in each.constraints[:1] if c.bound] for each in family]
+        for groups in (members, totals, bounds):
+            for rank in range(_REACH):
+                for way in (_LEFT, _ABOVE):
+                    # Any text at all would tell a lone sum apart.
+                    if len(family) > 1 or len({cell[way] for cell in groups[0]}) == 1:
+                        yield [_common(self._near(c, way, rank) for c in group) for group in groups]
+            for way in (_LEFT, _ABOVE) if groups is members else ():
+                yield [self._number_before(group[0], way) for group in groups]
+
+    def _scores(self, family: list[Sum]) -> list[float]:
+        """How well a family would do as each kind: by words, then signs, then the layout."""
+        scores = [0.0] * len(KINDS)
+        cells = self._model.variables
+        for each in family:
+            near = [cell for c in each.constraints for cell in (c.cell, c.bound) if cell]
+            texts = (self._near(c, way, r) for c in near for way in (_LEFT, _ABOVE) for r in (0, 1))
+            topics = set().union(*map(mentions, texts))
+            for at, wanted in enumerate(_TOPICS):
+                scores[at] += (4 if at < 2 else 6) * bool(topics & wanted)
+            scores[0] += 2 * (each.upper < math.inf and not each.lower)
+            scores[1] += 2 * bool(each.lower) + (each.upper == math.inf and bool(each.lower))
+            for at, way in enumerate((_LEFT, _ABOVE)):
+                scores[at] += 0.5 * (len({cells[member][way] for member in each.members}) == 1)
+            scores[2] += 1 / len(family) + 4 * (not each.constraints)
+        return [score / max(len(family), 1) for score in scores]
+
+    def _near(self, cell: Cell, way: int, rank: int) -> str:
+        """The nearest text to the left or above; with a higher `rank`, one farther off."""
+        if (cell.sheet, way) not in self._texts:
+            lines = self._texts[cell.sheet, way] = {}
+            for at, content in sorted(self._formulas.contents(cell.sheet).items()):
+                other = Cell(cell.sheet, *at)
+                text = self._formulas.stored(other) if isinstance(content, Formula) else content
+                if isinstance(text, str) and _is_label(text) and other not in self._changing:
+                    positions, texts = lines.setdefault(int(other[way]), ([], []))
+                    positions.append(int(other[3 - way]))
+                    texts.append(" ".join(trim(text).split()))
+        positions, texts = self._texts[cell.sheet, way].get(int(cell[way]), ([], []))
+        index = bisect_left(positions, cell[3 - way]) - 1 - rank
+        return texts[index] if index >= 0 else ""
+
+    def _number_before(self, cell: Cell, way: int) -> str:
+        """Plants 1, 2 and 3 stand right beside their cells, if they are whole numbers."""
+        line, column = cell.line - (way == _ABOVE), cell.column - (way == _LEFT)
+        content = self._formulas.contents(cell.sheet).get((line, column))
+        is_free = Cell(cell.sheet, line, column) not in self._changing
+        return str(content) if is_free and type(content) is int and content > 0 else ""
+
+
+def _is_label(text: str) -> bool:
+    word = fold(text)
+    return word in ("x", "m") or not (
+        word in MISSING or word in SIGNS or is_value(text) or word == "=..."
+    )
+
+
+def _common(texts: Iterator[str]) -> str:
+    first = next(texts, "")
+    return first if all(text == first for text in texts) else ""

@@ -1,0 +1,143 @@
+"""Finding sources, destinations and conveyances in a linear program, from its coefficients alone.
+
+A margin is a family of sums that share no changing cell. So the sums are coloured, with no two of
+one colour on any cell, and each cell becomes the route between the sums that hold it.
+"""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from istp.reading.excel_solver.expansion import CellError
+from istp.reading.excel_solver.model import Constraint, Model
+
+_FAMILIES = 3
+
+
+@dataclass(eq=False)
+class Sum:
+    """A bound on the total of some changing cells. One without `constraints` bounds nothing."""
+
+    members: list[int]
+    lower: float = 0.0
+    upper: float = math.inf
+    constraints: list[Constraint] = field(default_factory=list)
+
+    def narrow(self, constraint: Constraint) -> None:
+        factor = next(iter(constraint.terms.values()))
+        lower, upper = sorted((constraint.lower / factor, constraint.upper / factor))
+        self.lower, self.upper = max(self.lower, lower + 0.0), min(self.upper, upper + 0.0)
+        self.constraints.append(constraint)
+        if self.lower > self.upper:
+            raise CellError(constraint.cell, "leaves no amount that its cells could take")
+
+
+def families(model: Model) -> tuple[list[list[Sum]], dict[int, Sum]]:
+    """Two or three families of sums, and the bounds on single cells."""
+    sums: dict[object, Sum] = {}
+    limits: dict[int, Sum] = {}
+    for constraint in model.constraints:
+        members = sorted(constraint.terms)
+        if not members:
+            if not constraint.lower - 1e-9 <= 0 <= constraint.upper + 1e-9:
+                raise CellError(constraint.cell, "holds no changing cell, and is never met")
+            continue
+        sizes = constraint.terms.values()
+        if not math.isclose(min(sizes), max(sizes), rel_tol=1e-12):
+            raise CellError(constraint.cell, "does not count all its changing cells alike")
+        if len(members) > 1:
+            sums.setdefault(tuple(members), Sum(members)).narrow(constraint)
+        elif constraint.cell == model.variables[members[0]]:
+            limits.setdefault(members[0], Sum(members)).narrow(constraint)
+        else:  # perhaps a place with one route, which may be the only route of its other end too
+            sums.setdefault(constraint.cell, Sum(members)).narrow(constraint)
+    colours = _coloured([s for s in sums.values() if len(s.members) > 1])
+    for lone in _join_lone([s for s in sums.values() if len(s.members) == 1], colours):
+        for constraint in lone.constraints:
+            limits.setdefault(lone.members[0], Sum(lone.members)).narrow(constraint)
+    count = max(2, max(colours.values(), default=0) + 1)
+    return [[s for s in sums.values() if colours.get(s) == c] for c in range(count)], limits
+
+
+def _coloured(sums: list[Sum]) -> dict[Sum, int]:
+    """Brélaz's rule: next comes the sum with the fewest colours left. Like cells keep together."""
+    holding: dict[int, list[int]] = {}
+    for index, each in enumerate(sums):
+        for member in each.members:
+            holding.setdefault(member, []).append(index)
+            if len(holding[member]) > _FAMILIES:
+                raise _one_too_many(each)
+    barred: list[set[int]] = [set() for _ in sums]
+    colours: dict[Sum, int] = {}
+    usual: dict[int, int] = {}  # the colour of each of Solver's constraints
+    waiting = [(0, index) for index in range(len(sums))]
+    while waiting:
+        index = heapq.heappop(waiting)[1]
+        if (each := sums[index]) in colours:
+            continue
+        if not (free := [c for c in range(_FAMILIES) if c not in barred[index]]):
+            raise _one_too_many(each)
+        number = each.constraints[0].number
+        colour = colours[each] = usual[number] if usual.get(number) in free else free[0]
+        usual.setdefault(number, colour)
+        for other in (other for member in each.members for other in holding[member]):
+            if colour not in barred[other]:
+                barred[other].add(colour)
+                heapq.heappush(waiting, (-len(barred[other]), other))
+    return colours
+
+
+def _join_lone(lone: Iterable[Sum], colours: dict[Sum, int]) -> list[Sum]:
+    """Colour the sums of one cell where that cell lacks a colour. The rest are limits on routes."""
+    count = max(2, max(colours.values(), default=0) + 1)
+    taken = {(member, colour) for each, colour in colours.items() for member in each.members}
+    usual = Counter((each.constraints[0].number, colour) for each, colour in colours.items())
+    rest = []
+    for each in lone:
+        number, (member,) = each.constraints[0].number, each.members
+        if free := [colour for colour in range(count) if (member, colour) not in taken]:
+            colours[each] = max(free, key=lambda colour: usual[number, colour])
+            taken.add((member, colours[each]))
+            usual[number, colours[each]] += 1
+        else:
+            rest.append(each)
+    return rest
+
+
+def _one_too_many(each: Sum) -> CellError:
+    cause = "is a sum beside those of the sources, the destinations and the conveyances"
+    return CellError(each.constraints[0].cell, cause)
+
+
+def complete(found: list[list[Sum]], model: Model) -> None:
+    """Give every cell a place in every family, with sums that bound nothing."""
+    for family in found:
+        for free in _free_sums(family, model):
+            family.append(Sum(free))
+    where = [{member: id(each) for each in family for member in each.members} for family in found]
+    seen: Counter[tuple[int, ...]] = Counter()
+    layers: list[list[int]] = []
+    for member in range(len(model.variables)):
+        route = tuple(places[member] for places in where)
+        layers += [[] for _ in range(seen[route] + 1 - len(layers))]
+        layers[seen[route]].append(member)
+        seen[route] += 1
+    if len(layers) > 1 and len(found) == _FAMILIES:
+        cell = model.variables[layers[1][0]]
+        raise CellError(cell, "counts towards the very same sums as another changing cell")
+    if len(layers) > 1:  # parallel routes, as by road and by rail
+        found.append([Sum(layer) for layer in layers])
+
+
+def _free_sums(family: list[Sum], model: Model) -> list[list[int]]:
+    """The cells that a family lacks, by line or by column if its own sums lie that way."""
+    held = {member for each in family for member in each.members}
+    cells = model.variables
+    lacking = [member for member in range(len(cells)) if member not in held]
+    axes = [a for a in (1, 2) if all(len({cells[m][a] for m in s.members}) == 1 for s in family)]
+    groups: dict[object, list[int]] = {}
+    for member in lacking:
+        groups.setdefault(cells[member][axes[0]] if family and axes else None, []).append(member)
+    return list(groups.values()) if family else [[member] for member in lacking]

@@ -1,0 +1,118 @@
+"""A formula's text as a tree."""
+
+from typing import NamedTuple
+
+from openpyxl.formula import Tokenizer
+from openpyxl.formula.tokenizer import Token, TokenizerError
+
+from istp.model import limits
+
+
+class FormulaError(Exception):
+    """The formula is not one that istp can expand. The message says what it does instead."""
+
+
+class Constant(NamedTuple):
+    value: float | str | bool | None
+
+
+class Pointer(NamedTuple):
+    """A cell, a range, a name or a column of a table."""
+
+    text: str
+
+
+class Call(NamedTuple):
+    """A function. A union of ranges is the one without a name."""
+
+    name: str
+    arguments: "tuple[Tree, ...]"
+
+
+class Chain(NamedTuple):
+    """Operators of one rank, from left to right. Being flat, a long sum needs no deep recursion."""
+
+    first: "Tree"
+    rest: "tuple[tuple[str, Tree], ...]"
+
+
+Tree = Constant | Pointer | Call | Chain
+
+_RANKS = (("=", "<>", "<", ">", "<=", ">="), ("&",), ("+", "-"), ("*", "/"), ("^",))
+_END = Token("", "END")
+
+
+def tokens(formula: str) -> list[Token]:
+    try:
+        found = Tokenizer(formula if formula.startswith("=") else f"={formula}").items
+    except (TokenizerError, IndexError, AssertionError):
+        raise FormulaError("is not a valid formula") from None
+    return [token for token in found if token.type != Token.WSPACE]
+
+
+def pointers(found: list[Token]) -> list[str]:
+    return [t.value for t in found if t.type == Token.OPERAND and t.subtype == Token.RANGE]
+
+
+def parse(found: list[Token]) -> Tree:
+    parser = _Parser(found)
+    trees = parser.listed(0)
+    if parser.next is not _END:
+        raise FormulaError(f"has '{parser.next.value}' where istp expects none")
+    return trees[0] if len(trees) == 1 else Call("", trees)
+
+
+class _Parser:
+    def __init__(self, found: list[Token]) -> None:
+        self._rest = iter(found)
+        self.next = next(self._rest, _END)
+
+    def listed(self, depth: int) -> tuple[Tree, ...]:
+        if depth > limits.MAX_FORMULA_NESTING:
+            raise FormulaError(f"is nested past the limit of {limits.MAX_FORMULA_NESTING} levels")
+        trees = [self._chain(0, depth)]
+        while self.next.value == "," and self.next.type in (Token.SEP, Token.OP_IN):
+            self._take()
+            trees.append(self._chain(0, depth))
+        return tuple(trees)
+
+    def _take(self) -> Token:
+        token, self.next = self.next, next(self._rest, _END)
+        return token
+
+    def _chain(self, rank: int, depth: int) -> Tree:
+        if rank == len(_RANKS):
+            return self._signed(depth)
+        first, rest = self._chain(rank + 1, depth), []
+        while self.next.type == Token.OP_IN and self.next.value in _RANKS[rank]:
+            rest.append((self._take().value, self._chain(rank + 1, depth)))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def _signed(self, depth: int) -> Tree:
+        """In Excel a sign binds more tightly than ^, and `--` turns TRUE into 1."""
+        factor = None
+        while self.next.type == Token.OP_PRE:
+            factor = (factor or 1.0) * (-1 if self._take().value == "-" else 1)
+        tree = self._operand(depth)
+        while self.next.type == Token.OP_POST and self._take():
+            factor = (1.0 if factor is None else factor) / 100
+        return tree if factor is None else Chain(tree, (("*", Constant(factor)),))
+
+    def _operand(self, depth: int) -> Tree:
+        if self.next.type == Token.SEP or self.next.subtype == Token.CLOSE:
+            return Constant(None)  # an argument that is left out
+        token = self._take()
+        if token.type in (Token.FUNC, Token.PAREN):
+            inner = self.listed(depth + 1)
+            if self._take().subtype != Token.CLOSE:
+                raise FormulaError("has a bracket that is not closed")
+            name = token.value[:-1].upper().removeprefix("_XLFN.")
+            return inner[0] if not name and len(inner) == 1 else Call(name, inner)
+        if token.type != Token.OPERAND or token.subtype == Token.ERROR:
+            raise FormulaError(f"has '{token.value}', which istp cannot expand")
+        if token.subtype == Token.RANGE:
+            return Pointer(token.value)
+        if token.subtype == Token.TEXT:
+            return Constant(token.value[1:-1].replace('""', '"'))
+        is_truth = token.subtype == Token.LOGICAL
+        return Constant(token.value == "TRUE" if is_truth else float(token.value))

@@ -1,0 +1,22 @@
+"""The sheet `settings`: any key of a problem file that has no sheet of its own, a row each."""
+
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts.books import Books, titled
+from istp.reading.problem_file.keys import Outline, stated
+from istp.reading.problem_file.overrides import locate, replace_part
+from istp.reading.text.names import fold, trim
+
+
+def apply(path: str, book: list[Sheet], outline: Outline, books: Books) -> None:
+    """A sheet of that name is someone's own, unless it is headed key and value."""
+    context = books.context
+    for sheet in titled(book, ("settings",)):
+        if not sheet.head or [fold(sheet.head[0].at(c)) for c in (0, 1)] != ["key", "value"]:
+            continue
+        for row in sheet.rows(sheet.head[0].line):
+            place = sheet.place(row.line, 1)
+            with context.faults.gathering():
+                key, names = locate(trim(row.at(0)), outline, sheet.place(row.line, 0))
+                if names:
+                    raise place.error(f"give {key[0]} as a whole, or on a sheet of its own")
+                replace_part(outline, key, stated(row.at(1), place, context, path), context)

@@ -1,0 +1,55 @@
+"""Workbooks as students build them for Excel's Solver."""
+
+import openpyxl
+from openpyxl.workbook.defined_name import DefinedName
+
+RELATIONS = {"<=": 1, "=": 2, ">=": 3, "int": 4, "bin": 5, "dif": 6}
+
+# Worked by hand: A ships 20 to X and 10 to Y, B 15 to Y and 15 to Z: 80 + 60 + 45 + 105 = 290.
+COSTS, SUPPLY, DEMAND = [[4, 6, 12], [5, 3, 7]], [40, 30], [20, 25, 15]
+OPTIMUM = 290
+
+
+def put(sheet, corner, rows):
+    start = sheet[corner]
+    for down, row in enumerate(rows):
+        for across, value in enumerate(row):
+            if value != "":
+                sheet.cell(start.row + down, start.column + across, value)
+
+
+def define(sheet, changing, objective, constraints, kind=2, **more):
+    """Save a model as Solver does. A range in a constraint is on the same sheet."""
+
+    def full(text):
+        parts = str(text).split(",")
+        return ",".join(f"'{sheet.title}'!{p}" if p[0] == "$" else p for p in parts)
+
+    names = {"adj": full(changing), "opt": full(objective), "typ": kind, "neg": 1}
+    names["num"] = len(constraints)
+    for number, (left, sign, right) in enumerate(constraints, 1):
+        names |= {f"lhs{number}": full(left), f"rel{number}": RELATIONS[sign]}
+        names[f"rhs{number}"] = full(right)
+    for key, value in (names | more).items():
+        sheet.defined_names[f"solver_{key}"] = DefinedName(
+            f"solver_{key}", attr_text=str(value), hidden=True
+        )
+
+
+def textbook(sheet=None, plan=((0, 0, 0), (0, 0, 0))):
+    """Costs in B2:D3 and shipments in B7:D8, with no sign cells and no telling headings."""
+    sheet = sheet or openpyxl.Workbook().active
+    put(sheet, "A1", [["", "X", "Y", "Z", "Has"], ["A", *COSTS[0], 40], ["B", *COSTS[1], 30]])
+    put(sheet, "A4", [["Wants", *DEMAND], [], ["", "X", "Y", "Z"]])
+    put(sheet, "A7", [["A", *plan[0], "=SUM(B7:D7)"], ["B", *plan[1], "=SUM(B8:D8)"]])
+    put(sheet, "B9", [["=B7+B8", "=C7+C8", "=D7+D8"], [], ["=SUMPRODUCT(B2:D3,B7:D8)"]])
+    return sheet
+
+
+USUAL = [("$E$7:$E$8", "<=", "$E$2:$E$3"), ("$B$9:$D$9", ">=", "$B$4:$D$4")]
+
+
+def saved(sheet, more=(), name="m.xlsx", **names):
+    define(sheet, "$B$7:$D$8", "$B$11", [*USUAL, *more], **names)
+    sheet.parent.save(name)
+    return name
