@@ -25,7 +25,7 @@ def export(file: str, stage: str, **flags: Any) -> int:
       istp export problems/paper.yaml --stage best-Z1 -o model.lp
     """
     from istp.cli.job import Job
-    from istp.method.export import export
+    from istp.method.questions.export import export
 
     job = Job(file, flags, {".lp": "lp", ".mps": "mps"})
     text, status = job.compute(lambda p: (export(p, stage, job.outlet.form), p.runner.status))

@@ -26,7 +26,7 @@ def frontier(file: str, points: int | None, **flags: Any) -> int:
       istp frontier problems/citrus.yaml --bounds payoff
     """
     from istp.cli.job import Job
-    from istp.method.frontier import trace
+    from istp.method.questions.frontier import trace
     from istp.output.formats import PICTURE_SUFFIXES, SUFFIXES
 
     return Job(file, flags, SUFFIXES | PICTURE_SUFFIXES).run(

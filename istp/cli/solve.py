@@ -25,6 +25,6 @@ def solve(file: str, **flags: Any) -> int:
     job = Job(file, flags)
     if job.outlet.form != "html":
         return job.run(lambda pipeline: pipeline.solve())
-    from istp.method.frontier import sketch
+    from istp.method.questions.frontier import sketch
 
     return job.finish(*job.compute(lambda pipeline: (pipeline.solve(), sketch(pipeline))))

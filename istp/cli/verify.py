@@ -28,8 +28,8 @@ def verify(file: str, plan: str, tolerance: float, **flags: Any) -> int:
       istp verify problems/paper.yaml problems/paper-plan.csv
     """
     from istp.cli.job import Job
-    from istp.method.audit import audit
     from istp.method.pipeline import Pipeline
+    from istp.method.questions.audit import audit
     from istp.model.results import Audit
     from istp.reading.plans import read_plan
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
-from istp.method.audit import audit
-from istp.method.frontier import trace
 from istp.method.pipeline import Pipeline
+from istp.method.questions.audit import audit
+from istp.method.questions.frontier import trace
 from istp.model.options import Choices
 from istp.model.problem import Problem
 from istp.model.results import Audit, Frontier, Payoff, Result, Solution

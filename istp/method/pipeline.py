@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, Unpack
 
-from istp.method import reports, totals
+from istp.method import reports
 from istp.method.bounds import Bounds
+from istp.method.infeasibility import balancing
 from istp.method.objectives import build_objectives
 from istp.method.runner import Runner, Solved
 from istp.method.unbounded import endless_route, unbounded_error
@@ -35,8 +36,10 @@ class Pipeline:
             integer=problem.integer or self.options.integer,
             balance=problem.balance or self.options.balance,
         )
-        self.stated = totals.as_exact(problem) if problem.balance else totals.reconciled(problem)
-        self.problem = totals.balanced(self.stated) if self.stated.balance else self.stated
+        self.stated = (
+            balancing.as_exact(problem) if problem.balance else balancing.reconciled(problem)
+        )
+        self.problem = balancing.balanced(self.stated) if self.stated.balance else self.stated
         self.objectives = build_objectives(self.problem, self.options.measures)
         self.weights = self._weights()
         solver = choose(self.options.solver, self.problem, self.objectives)
@@ -181,7 +184,7 @@ class Pipeline:
             notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
         if self.problem is not self.stated:
             plan = solved.plan if solved else None
-            notes += totals.balance_notes(self.stated, plan)
+            notes += balancing.balance_notes(self.stated, plan)
         if solved and self.problem.saved_plan:
             notes.append(reports.saved_plan_note(self.problem, solved.plan, self.runner.status))
         if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
@@ -220,13 +223,13 @@ class Pipeline:
         return f"The worst value of {listing(endless)} is unbounded" if endless else ""
 
     def _require_optimum(self) -> None:
-        if totals.clash(self.problem):
+        if balancing.clash(self.problem):
             self._explain()
         self.require_bounded()
 
     def _explain(self) -> None:
         """Raise the reason why no plan exists, if one can be proven."""
-        from istp.method.diagnosis import explain
+        from istp.method.infeasibility.diagnosis import explain
 
         if error := explain(self.problem, self.stated, self.clock):
             raise error

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from istp.method import feasibility
 from istp.method.bounds import Bounds
+from istp.method.proof import feasibility
 from istp.model.parts import Criterion, Floats, Margin, Plan
 from istp.model.problem import Problem
 from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary, Totals

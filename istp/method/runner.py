@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from istp.method import feasibility, proof
+from istp.method.proof import feasibility
+from istp.method.proof.bound import stage_bound
 from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
 from istp.model.parts import Floats, Plan
@@ -165,7 +166,7 @@ class Runner:
         if outcome.prices is None or outcome.multipliers is None:
             return outcome.bound
         flow = float(solved.plan.amounts.sum()) or units.amount
-        return proof.stage_bound(
+        return stage_bound(
             self.problem, self.objectives, stage, outcome.prices, outcome.multipliers, flow
         )
 

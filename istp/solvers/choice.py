@@ -24,7 +24,7 @@ class Solver(Protocol):
 def require(name: str) -> None:
     """Refuse a solver that is not installed."""
     if name not in ("auto", "pricing", "highs"):
-        from istp.solvers import backends
+        from istp.solvers.pulp import backends
 
         backends.require(name, also=("auto", "pricing"))
 
@@ -40,7 +40,7 @@ def choose(name: str, problem: Problem, objectives: Sequence[Objective]) -> Solv
                 "the solver 'pricing' takes neither whole amounts nor fixed costs; use highs"
             )
         return PricingSolver(problem, objectives)
-    from istp.solvers.pulp_solver import PulpSolver
+    from istp.solvers.pulp.solver import PulpSolver
 
     require(name)
     return PulpSolver(name, problem, objectives)

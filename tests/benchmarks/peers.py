@@ -6,7 +6,7 @@ import shutil
 import highspy
 import numpy as np
 
-from istp.solvers.pulp_versions import bundled_cbc
+from istp.solvers.pulp.versions import bundled_cbc
 from tests.benchmarks.timing import process, timed
 
 CBC = bundled_cbc() or shutil.which("cbc")

@@ -5,10 +5,12 @@ import pytest
 from pytest import approx
 
 import istp
-from istp.method import proof, reports, totals
+from istp.method import reports
 from istp.method.bounds import Bounds
-from istp.method.export import export
+from istp.method.infeasibility import balancing
 from istp.method.objectives import build_objectives
+from istp.method.proof import bound
+from istp.method.questions.export import export
 from istp.model.parts import Plan
 from istp.model.stage import Goal, Outcome, Stage
 from tests import cases
@@ -30,13 +32,13 @@ def test_totals_that_cannot_meet_and_their_balance():
         istp.InfeasibleError, match=r"supply is 3 to 10, demand is 15 to 29 \(5 apart\)"
     ):
         istp.solve(problem)
-    balanced = totals.balanced(problem)
+    balanced = balancing.balanced(problem)
     assert (balanced.row_lower.tolist(), balanced.row_upper.tolist()) == (
         [4, 6, 0, 0, 0],
         [4, 6, 8, 7, INF],
     )
     assert istp.solve(problem, balance=True).notes == ("Balanced: 5 of demand is short (D2: 5).",)
-    assert totals.balance_notes(
+    assert balancing.balance_notes(
         build([[1, 9]], [[8, 1e12], [7, 7]], [[1, 1]]), Plan(np.arange(2), np.array([2.0, 7]))
     ) == ["Balanced: 6 of demand is short (D1: 6)."]
 
@@ -76,7 +78,7 @@ def test_an_unproven_best_is_the_best_of_all_plans_seen():
 def test_prices_against_infinite_and_far_ends():
     def bound(supply, prices):
         problem = build([supply], [[2, 6]], [[3]])
-        return proof.cost_bound(
+        return bound.cost_bound(
             problem, build_objectives(problem, ()), np.ones(1), np.array(prices), flow=2
         )
 
@@ -88,7 +90,7 @@ def test_prices_against_infinite_and_far_ends():
 def test_only_rewards_lower_the_bound_of_a_problem_with_fixed_costs():
     problem = build([[0, 1]], [[0, 1]] * 2, [[0, 0]], fixed_cost=[[-4, 9]], integer=True)
     stage, objectives = Stage("best", (1.0,)), build_objectives(problem, ())
-    assert proof.stage_bound(problem, objectives, stage, np.zeros(4), np.zeros(0), 1) == -4
+    assert bound.stage_bound(problem, objectives, stage, np.zeros(4), np.zeros(0), 1) == -4
 
 
 def test_totals_snap_to_their_ends_and_positions_lose_their_dust():

@@ -4,7 +4,7 @@ from hypothesis import assume, given
 from pytest import approx
 
 import istp
-from istp.method.frontier import trace
+from istp.method.questions.frontier import trace
 from istp.model.clock import Clock
 from tests import cases, reference
 

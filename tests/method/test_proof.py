@@ -5,7 +5,7 @@ import pytest
 
 from istp import Problem
 from istp.method.objectives import build_objectives
-from istp.method.proof import cost_bound, stage_bound
+from istp.method.proof.bound import cost_bound, stage_bound
 from istp.model.stage import Goal, Stage
 from tests.cases import INF
 

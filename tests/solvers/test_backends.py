@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from pytest import approx
 
 import istp
-from istp.solvers import backends
+from istp.solvers.pulp import backends
 from tests import cases, reference
 from tests.programs import require
 

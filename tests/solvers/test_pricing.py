@@ -14,7 +14,7 @@ from istp.model.generator import random_problem
 from istp.model.parts import Intervals
 from istp.solvers.choice import CROSSOVER
 from istp.solvers.pricing import engine
-from istp.solvers.pricing.estimate import Estimate
+from istp.solvers.pricing.sinkhorn import Estimate
 from tests.cases import cut_off, outcome, priced, problem_of, random_case, seeds
 
 

@@ -11,9 +11,9 @@ from istp.model.parts import Floats, Indices, Plan
 from istp.model.problem import Problem
 from istp.model.stage import Objective, Outcome, Stage, Status, blended
 from istp.solvers import highs
-from istp.solvers.pricing.estimate import estimate
 from istp.solvers.pricing.master import Answer, Master
 from istp.solvers.pricing.selection import Costs, improving
+from istp.solvers.pricing.sinkhorn import estimate
 from istp.solvers.scaling import Units, affordable
 
 # A stopgap costs this many times the costs' spread: dear, yet not so that duals lose digits.

@@ -12,8 +12,9 @@ from istp.model.clock import Clock
 from istp.model.parts import Floats, Indices, Plan
 from istp.model.problem import Problem
 from istp.model.stage import Objective, Outcome, Stage
-from istp.solvers import backends, highs, pulp_versions
-from istp.solvers.pulp_model import PulpModel
+from istp.solvers import highs
+from istp.solvers.pulp import backends, versions
+from istp.solvers.pulp.model import PulpModel
 from istp.solvers.scaling import Units, affordable
 
 # A scaled amount past this on a route whose fixed cost is unpaid is a leak, not dust.
@@ -81,7 +82,7 @@ def _run(model: PulpModel, backend_name: str, clock: Clock) -> Outcome:
         # PuLP leaves some of a solver program's files behind.
         with nullcontext() if backend_name == "highs" else TemporaryDirectory() as folder:
             backend.tmpDir = folder
-            status, solved = pulp_versions.solve(model.lp, backend)
+            status, solved = versions.solve(model.lp, backend)
     except (pulp.PulpSolverError, OSError, LookupError, ValueError) as error:
         # The last two are how PuLP 3 meets a status or a number that it does not expect.
         return Outcome("failed", detail=f"PuLP could not get an answer ({error})")

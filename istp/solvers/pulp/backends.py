@@ -9,7 +9,8 @@ import pulp
 
 from istp.model.errors import InputError
 from istp.model.wording import listing
-from istp.solvers import highs, pulp_versions
+from istp.solvers import highs
+from istp.solvers.pulp import versions
 
 _SYNONYMS = {"coin": "cbc", "pyglpk": "glpk", "pulp": "cbc"}
 
@@ -46,7 +47,7 @@ def _family(full_name: str) -> str:
 def _candidates(name: str, settings: dict[str, Any]) -> list[Any]:
     exact = {"gapRel": 0, "gapAbs": 0}
     if name == "cbc":
-        path = shutil.which("cbc") or pulp_versions.bundled_cbc()
+        path = shutil.which("cbc") or versions.bundled_cbc()
         options = ["primalT 1e-9", "dualT 1e-9", "integerT 1e-9", "increment 1e-9"]
         options.append("preprocess off")  # it can cut off the optimum
         return [pulp.COIN_CMD(path=path, options=options, **exact, **settings)]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from istp.method import conflict, totals
-from istp.method.elastic import Relief, least_breach
+from istp.method.infeasibility import balancing, conflict
+from istp.method.infeasibility.elastic import Relief, least_breach
 from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
 from istp.model.infeasibility import Change, End, statement
@@ -24,13 +24,13 @@ def explain(problem: Problem, stated: Problem, clock: Clock) -> InfeasibleError 
     Changes are made to the stated bounds, since those are what the user can edit.
     """
     ends = conflict.Ends(relaxed := replace(problem, integer=False))
-    clash, found = totals.clash(problem), np.zeros(0, np.intp)
-    cause = totals.clash_message(problem, *clash) if clash else ""
+    clash, found = balancing.clash(problem), np.zeros(0, np.intp)
+    cause = balancing.clash_message(problem, *clash) if clash else ""
     changes: tuple[Change, ...] = ()
     try:
         relief = least_breach(relaxed, clock)
         if clash:
-            needing, allowing = (totals.rows_of(problem, margin) for margin in clash)
+            needing, allowing = (balancing.rows_of(problem, margin) for margin in clash)
             found = ends.of(needing[problem.row_lower[needing] > 0], found, allowing, found)
         elif parts := conflict.certified(relaxed, relief):
             found = conflict.smallest(ends, ends.of(*parts), clock)

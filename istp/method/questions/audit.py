@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from istp.method import feasibility, reports
+from istp.method import reports
 from istp.method.pipeline import Pipeline
+from istp.method.proof import feasibility
 from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
 from istp.model.parts import Indices, Plan, Routes

@@ -6,7 +6,7 @@ from istp.method.pipeline import Pipeline
 from istp.model.errors import InputError
 from istp.model.stage import Stage
 from istp.model.wording import suggestion
-from istp.solvers.pulp_export import model_text
+from istp.solvers.pulp.export import model_text
 
 
 def export(pipeline: Pipeline, name: str, form: str) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from istp.method.elastic import Relief, least_breach
+from istp.method.infeasibility.elastic import Relief, least_breach
 from istp.model.clock import Clock
 from istp.model.parts import Floats, Indices, Intervals, Routes
 from istp.model.problem import Problem

@@ -11,8 +11,8 @@ from istp.model.clock import Clock
 from istp.model.problem import Problem
 from istp.model.stage import Objective, Stage
 from istp.model.wording import printable
-from istp.solvers.pulp_model import PulpModel, index_name
-from istp.solvers.pulp_versions import add_constraint, expression
+from istp.solvers.pulp.model import PulpModel, index_name
+from istp.solvers.pulp.versions import add_constraint, expression
 from istp.solvers.scaling import Units
 
 

@@ -13,7 +13,7 @@ from istp.model.problem import Problem
 from istp.model.results import POSITION_NAMES
 from istp.model.rounding import whole_ends
 from istp.model.stage import Objective, Stage, blended
-from istp.solvers.pulp_versions import add_constraint, expression
+from istp.solvers.pulp.versions import add_constraint, expression
 from istp.solvers.scaling import Units
 
 Terms = list[tuple[Any, float]]

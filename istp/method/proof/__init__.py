@@ -1,0 +1,1 @@
+"""What makes an answer trusted: the check of its plan, and the bound on its value."""

@@ -1,0 +1,1 @@
+"""What can be asked beside the plan itself: a file per question."""
