@@ -66,6 +66,9 @@ def _check_workbook(content: bytes, problem: "Problem") -> None:
 
     with suppress(InputError):
         again = read_problem("p.xlsx", Context(files=Files({"p.xlsx": content})))
-        if (again.shape, again.size) == (problem.shape, problem.size):
+        if again.same_numbers(problem):
             return
-    raise InputError("a workbook would not keep all the names in this problem; convert it to .yaml")
+    raise InputError(
+        "a workbook would not keep all of this problem, such as a place called Total; "
+        "convert it to .yaml"
+    )

@@ -19,6 +19,11 @@ from istp.model.errors import InputError
     metavar="MxNxL",
     help="Generate this many sources, destinations and conveyances, or MxN.",
 )
+@click.option(
+    "--example",
+    type=click.Choice(["hubs", "products", "depots", "trucks"], case_sensitive=False),
+    help="Start from a network of this kind.",
+)
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="The default is 1.")
 @click.option(
     "--costs",
@@ -29,7 +34,9 @@ from istp.model.errors import InputError
 @click.option(
     "--density", default=1.0, metavar="SHARE", help="Of the routes that are open; the default is 1."
 )
-def new(path: Path, size: str | None, seed: int, costs: str, density: float) -> int:
+def new(
+    path: Path, size: str | None, example: str | None, seed: int, costs: str, density: float
+) -> int:
     """Write a problem to start from, as .yaml or .xlsx.
 
     A random problem always has a plan, and its tables are CSV files beside it. No file is ever
@@ -40,13 +47,22 @@ def new(path: Path, size: str | None, seed: int, costs: str, density: float) -> 
       istp new problem.yaml
       istp new large.yaml --random 200x1000x5 --seed 1
     """
+    if size and example:
+        raise InputError("--example and --random each say what to write; give one")
     if size is None:
         from istp.output import starters
 
         for name in ("seed", "costs", "density"):
             if click.get_current_context().get_parameter_source(name) != ParameterSource.DEFAULT:
                 raise InputError(f"--{name} goes with --random; add one like --random 20x50x3")
-        starters.write_example(path)
+        if example and path.suffix.lower() == ".xlsx":
+            from istp.output import conversion, writing
+            from istp.reading.load import load
+
+            problem = load(str(starters.example(example)))
+            writing.write(path, [conversion.render(problem, conversion.form_of(path))])
+        else:
+            starters.write_example(path, example or "starter")
     else:
         from istp.model.generator import random_problem
         from istp.output import problem_files

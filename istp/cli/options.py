@@ -70,6 +70,11 @@ method = group(
         help="What counts as worst: the worst of all plans (the default), "
         "or of the objectives' best plans.",
     ),
+    click.option(
+        "--criteria",
+        metavar="LIST",
+        help="The criteria to optimise, like cost,co2. The default is all.",
+    ),
     click.option("--weights", metavar="LIST", help="One per objective, like 2,1."),
 )
 

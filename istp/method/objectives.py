@@ -7,7 +7,9 @@ import numpy as np
 from istp.model.errors import InputError
 from istp.model.parts import Criterion, Floats, Intervals
 from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.stage import Objective
+from istp.model.wording import suggestion
 
 # Each takes the optimistic and the pessimistic end of a quantity to be minimised.
 _MEASURES: dict[str, Callable[[Floats, Floats], Floats]] = {
@@ -19,38 +21,66 @@ _MEASURES: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 
-def build_objectives(problem: Problem, measures: Sequence[str]) -> tuple[Objective, ...]:
+def build_objectives(
+    problem: Problem, measures: Sequence[str], criteria: Sequence[str] | None = None
+) -> tuple[Objective, ...]:
     """Z1, Z2, …: one per exact criterion, and one per measure of each interval criterion."""
     objectives: list[Objective] = []
-    for criterion in problem.criteria:
-        exact = criterion.unit.exact and (criterion.fixed is None or criterion.fixed.exact)
+    for criterion in _chosen(problem, criteria):
+        exact = criterion.unit.exact and extra_costs(problem.program, criterion.name).exact
         for measure in ("exact",) if exact else measures:
-            objective = _objective(f"Z{len(objectives) + 1}", criterion, measure)
-            _refuse_rewards(problem, objective)
-            objectives.append(objective)
+            objectives.append(
+                measured(f"Z{len(objectives) + 1}", problem.program, criterion, measure)
+            )
+            _refuse_rewards(problem, criterion, measure)
     return tuple(objectives)
 
 
-def _objective(name: str, criterion: Criterion, measure: str) -> Objective:
-    def measured(values: Intervals) -> Floats:
-        ends = (-values.upper, -values.lower) if criterion.sense == "max" else values
-        return _MEASURES[measure](*ends)
+def extra_costs(program: Program, criterion: str) -> Intervals:
+    parts = [e.costs.get(criterion, Intervals(*np.zeros((2, e.count)))) for e in program.extras]
+    return Intervals(*(np.concatenate([[], *(ends[end] for ends in parts)]) for end in (0, 1)))
 
+
+def measured(name: str, program: Program, criterion: Criterion, measure: str) -> Objective:
     sense = "min" if measure == "width" else criterion.sense
-    fixed = None if criterion.fixed is None else measured(criterion.fixed)
-    return Objective(name, criterion.name, measure, sense, measured(criterion.unit), fixed)
+    unit, extra = (
+        _measure(ends, criterion, measure)
+        for ends in (criterion.unit, extra_costs(program, criterion.name))
+    )
+    return Objective(name, criterion.name, measure, sense, unit, extra, program)
 
 
-def _refuse_rewards(problem: Problem, objective: Objective) -> None:
+def _measure(values: Intervals, criterion: Criterion, measure: str) -> Floats:
+    ends = (-values.upper, -values.lower) if criterion.sense == "max" else values
+    return _MEASURES[measure](*ends)
+
+
+def _chosen(problem: Problem, names: Sequence[str] | None) -> Sequence[Criterion]:
+    if names is None:
+        return problem.criteria
+    known = {c.name.casefold(): c for c in problem.criteria} | {c.name: c for c in problem.criteria}
+    chosen: list[Criterion] = []
+    for name in names or ("",):
+        if not (criterion := known.get(name) or known.get(name.casefold())):
+            hint = suggestion(name, [c.name for c in problem.criteria])
+            raise InputError(f"there is no criterion '{name}'; {hint}")
+        if criterion in chosen:
+            raise InputError(f"the criterion '{name}' is given twice; name each once")
+        chosen.append(criterion)
+    return chosen
+
+
+def _refuse_rewards(problem: Problem, criterion: Criterion, measure: str) -> None:
     """A reward for using a route is earned by ever smaller amounts, so there is no optimum."""
-    if objective.fixed is None or problem.integer:
+    if criterion.fixed is None or problem.integer:
         return
-    rewarded = np.flatnonzero(objective.fixed < 0)
-    rewarded = rewarded[problem.limits(rewarded).lower == 0]
+    rewarded = np.flatnonzero(_measure(criterion.fixed, criterion, measure) < 0)
+    if problem.route_limit is not None:
+        rewarded = rewarded[problem.route_limit.lower[rewarded] == 0]
     if rewarded.size:
-        sign = "negative" if objective.sense == "max" else "positive"
+        sign = "negative" if criterion.sense == "max" else "positive"
         raise InputError(
-            f"the fixed {objective.criterion} of {problem.label(rewarded[0])} "
+            f"the fixed {criterion.name} of {problem.label(rewarded[0])} "
             "rewards using the route, which an ever smaller amount would earn, so no plan is best; "
             f"write a charge as a {sign} number, or use --integer"
         )

@@ -10,7 +10,7 @@ from istp.method.bounds import Bounds
 from istp.method.infeasibility import balancing
 from istp.method.objectives import build_objectives
 from istp.method.runner import Runner, Solved
-from istp.method.unbounded import endless_route, unbounded_error
+from istp.method.unbounded import endless_routes, unbounded_error
 from istp.model.clock import Clock
 from istp.model.errors import InputError
 from istp.model.options import Choices, Options
@@ -31,19 +31,24 @@ class Pipeline:
             raise TypeError("give a Problem, from istp.load(path) or istp.Problem.from_arrays(…)")
         self.options = Options(**choices)
         self.clock = clock or Clock(self.options.time_limit)
-        problem = replace(
-            problem,
-            integer=problem.integer or self.options.integer,
-            balance=problem.balance or self.options.balance,
-        )
+        if (self.options.integer, self.options.balance) != (False, False):
+            integer, balance = (
+                problem.integer or self.options.integer,
+                problem.balance or self.options.balance,
+            )
+            problem = replace(problem, integer=integer, balance=balance)
         self.stated = (
             balancing.as_exact(problem) if problem.balance else balancing.reconciled(problem)
         )
         self.problem = balancing.balanced(self.stated) if self.stated.balance else self.stated
-        self.objectives = build_objectives(self.problem, self.options.measures)
+        self.objectives = build_objectives(
+            self.problem, self.options.measures, self.options.criteria
+        )
         self.weights = self._weights()
-        solver = choose(self.options.solver, self.problem, self.objectives)
-        self.runner = Runner(self.problem, self.objectives, solver, self.clock, self._explain)
+        solver = choose(self.options.solver, self.problem.program, self.objectives)
+        self.runner = Runner(
+            self.problem.program, self.objectives, solver, self.clock, self._explain
+        )
 
     def solve(self) -> Solution:
         """The compromise plan."""
@@ -62,7 +67,7 @@ class Pipeline:
 
     def payoff(self, plans: bool = False) -> Payoff:
         """Each objective's bounds and the payoff table; with `plans`, the plan behind each."""
-        kind = "payoff" if self.problem.has_fixed_costs else self.options.bounds
+        kind = "payoff" if self.problem.has_charges else self.options.bounds
         bounds = self._bounds(kind)
         anchors = [self.anchor(q) for q in self._each]
         behind = {}
@@ -94,9 +99,9 @@ class Pipeline:
     def require_bounded(self) -> None:
         """Refuse an objective that improves without end, unless there is no plan at all."""
         for objective in self.objectives:
-            if (route := endless_route(self.problem, objective, 1)) is not None:
+            if (routes := endless_routes(objective, 1, self.clock)) is not None:
                 self._any_plan()
-                raise unbounded_error(self.problem, objective, route)
+                raise unbounded_error(self.problem, objective, routes)
 
     def bound_stage(self, q: int, end: str) -> Stage:
         """Minimise objective q for its `best` end, or maximise it for its `worst`."""
@@ -187,6 +192,11 @@ class Pipeline:
             notes += balancing.balance_notes(self.stated, plan)
         if solved and self.problem.saved_plan:
             notes.append(reports.saved_plan_note(self.problem, solved.plan, self.runner.status))
+        if solved and self._has_no_middle(solved):
+            notes.append(
+                "μ is 0, since with whole choices no plan lies between the objectives' own best "
+                "plans; this is one of those."
+            )
         if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
             notes.append(f"Time ran out, so these stages are not proven: {listing(unproven)}.")
         measures = tuple(self.options.measures)
@@ -195,7 +205,15 @@ class Pipeline:
             "problem": reports.summary(self.problem),
             "method": Method(measures, bounds or self.bounds_kind, self.runner.solver.name),
             "notes": tuple(notes),
+            "products": self.problem.network.products or None,
+            "hub_count": len(self.problem.network.hubs or ()) or None,
         }
+
+    def _has_no_middle(self, solved: Solved) -> bool:
+        judged = self.bounds_kind == "payoff" and self.runner.status == "optimal"
+        return (
+            judged and not self.problem.continuous and not reports.level(self.rate(solved.values))
+        )
 
     @property
     def _each(self) -> range:
@@ -215,12 +233,15 @@ class Pipeline:
     def _fallback_reason(self) -> str:
         if self.options.bounds == "payoff" or len(self.objectives) == 1:
             return ""
-        if self.problem.has_fixed_costs:
-            return "With fixed costs the worst plan would open every route for nothing"
-        endless = [
-            o.name for o in self.objectives if endless_route(self.problem, o, -1) is not None
-        ]
+        if self.problem.has_charges:
+            return "With fixed costs or other charges the worst plan would pay them all for nothing"
+        endless = self._endless
         return f"The worst value of {listing(endless)} is unbounded" if endless else ""
+
+    @cached_property
+    def _endless(self) -> list[str]:
+        """The objectives whose worst value is unbounded."""
+        return [o.name for o in self.objectives if endless_routes(o, -1, self.clock) is not None]
 
     def _require_optimum(self) -> None:
         if balancing.clash(self.problem):
@@ -255,6 +276,6 @@ class Pipeline:
         """The plan behind objective q's worst value; None if that is unbounded."""
         if kind == "payoff":
             return max(map(self.anchor, self._each), key=lambda solved: solved.values[q])
-        if endless_route(self.problem, self.objectives[q], -1) is not None:
+        if self.objectives[q].name in self._endless:
             return None
         return self.run(self.bound_stage(q, "worst"))

@@ -2,18 +2,34 @@
 
 import math
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from istp.method.bounds import Bounds
 from istp.method.proof import feasibility
-from istp.model.parts import Criterion, Floats, Margin, Plan
+from istp.model.parts import Criterion, Floats, Plan
 from istp.model.problem import Problem
-from istp.model.results import MarginTotal, ObjectiveValue, Shipment, Summary, Totals
-from istp.model.rounding import tidy, tidy_number, tidy_sum
+from istp.model.results import (
+    POSITION_NAMES,
+    Frozen,
+    MarginTotal,
+    MarginTotals,
+    ObjectiveValue,
+    ProductShipment,
+    ProductTotal,
+    Shipment,
+    Shipments,
+    Summary,
+    Totals,
+)
+from istp.model.rounding import tidy, tidy_each, tidy_sum
 from istp.model.stage import Objective
+from istp.model.totals import Total
 from istp.model.wording import number
+
+COST_KINDS = ("freight", "charges", "opening", "trips", "shortage")
 
 
 def summary(problem: Problem) -> Summary:
@@ -48,25 +64,43 @@ def level(rated: Iterable[ObjectiveValue]) -> float:
     return min(objective.membership or 0.0 for objective in rated)
 
 
-def shipments(problem: Problem, plan: Plan) -> tuple[Shipment, ...]:
-    pairs = zip(plan.routes.tolist(), plan.amounts.tolist(), strict=True)
-    return tuple(Shipment(*problem.route_names(route), amount) for route, amount in pairs)
+def shipments(problem: Problem, plan: Plan) -> Shipments:
+    kind = ProductShipment if problem.network.products else Shipment
+    names = (
+        [problem.names[index][at] or None for at in ends[plan.routes].tolist()]
+        for index, ends in problem.ends.items()
+    )
+    return tuple(map(kind._make, zip(*names, plan.amounts.tolist(), strict=True)))
 
 
 def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> dict[str, Any]:
     """The fields of a `PlanReport`."""
-    totals = problem.by_margin(row_totals(problem, plan))
-    priced = (None, None, None) if prices is None else problem.by_margin(prices)
-    margins = {
-        margin.kind: _margin_totals(margin, totals[axis], priced[axis])
-        for axis, margin in enumerate(problem.stated_margins)
+    program = problem.program
+    loads = program.by_total(row_totals(problem, plan))
+    priced = [None] * len(loads) if prices is None else program.by_total(prices)
+    fields: dict[str, Any] = {"conveyance": ()}
+    for total, own, price in zip(program.totals, loads, priced, strict=True):
+        if total.kind in POSITION_NAMES and (problem.solid or total.kind != "conveyance"):
+            fields[total.key] = _margin_totals(problem, total, own, price)
+    if program.extras or problem.network.rules or problem.network.budgets:
+        from istp.method.network_reports import network_fields
+
+        fields |= network_fields(problem, plan, prices)
+    return fields | {
+        "totals": criterion_totals(problem, plan),
+        "breakdown": breakdown(problem, plan),
+        "shipments": shipments(problem, plan),
     }
-    costs = criterion_totals(problem, plan)
-    return {"totals": costs, "shipments": shipments(problem, plan), "conveyance": (), **margins}
 
 
 def criterion_totals(problem: Problem, plan: Plan) -> Totals:
-    return Totals({criterion.name: _total(criterion, plan) for criterion in problem.criteria})
+    return Frozen({c.name: _total(problem, c, plan) for c in problem.criteria})
+
+
+def breakdown(problem: Problem, plan: Plan) -> Totals:
+    """The first criterion by kind."""
+    terms = _terms(problem, problem.criteria[0], plan)
+    return Frozen({kind: _summed([t for own, t in terms if own == kind]) for kind in COST_KINDS})
 
 
 def saved_plan_note(problem: Problem, plan: Plan, status: str) -> str:
@@ -74,11 +108,14 @@ def saved_plan_note(problem: Problem, plan: Plan, status: str) -> str:
     saved, criterion = problem.saved_plan, problem.criteria[0]
     assert saved
     theirs, ours = (
-        " to ".join(dict.fromkeys(map(number, _total(criterion, p)))) for p in (saved, plan)
+        " to ".join(dict.fromkeys(map(number, _total(problem, criterion, p))))
+        for p in (saved, plan)
     )
     verb = "earns" if criterion.sense == "max" else "costs"
     # Excel's Solver keeps its bounds only to about a millionth.
-    broken = not feasibility.keeps_bounds(problem, saved, 1e-6 * max(saved.amounts.max(), 1))
+    broken = not feasibility.keeps_bounds(
+        problem.program, saved, 1e-6 * max(saved.amounts.max(), 1)
+    )
     found = "the optimum" if status == "optimal" else "this plan"
     verdict = f"the same as {found}" if theirs == ours else f"{found} is {ours}"
     return f"Your saved plan {verb} {theirs}{', but breaks a bound' * broken}; {verdict}."
@@ -86,8 +123,9 @@ def saved_plan_note(problem: Problem, plan: Plan, status: str) -> str:
 
 def row_totals(problem: Problem, plan: Plan) -> Floats:
     """Free of dust, so that a total at an end of its interval is exactly there."""
-    totals = np.array([tidy_number(t, abs(t)) for t in problem.row_totals(plan).tolist()])
-    for end in (problem.row_lower, problem.row_upper):
+    program = problem.program
+    totals = tidy_each(loads := program.loads(plan), np.abs(loads))
+    for end in (program.row_lower, program.row_upper):
         totals = np.where(np.abs(totals - end) <= 1e-11 * np.abs(totals), end, totals)
     return totals
 
@@ -95,13 +133,14 @@ def row_totals(problem: Problem, plan: Plan) -> Floats:
 def shadow_prices(problem: Problem, objective: Objective, duals: Floats) -> Floats:
     """The change in the optimum per extra unit of each row's binding bound."""
     prices = duals.copy()
-    parts = problem.by_margin(prices)
+    parts = problem.program.by_total(prices)
     # Between margins of exact amounts a constant can move freely. Fixing the highest price of one
     # at 0, as textbooks do, makes solvers agree.
     exact = [
         axis
         for axis in (1, 0, 2)
-        if (problem.margins[axis].lower == problem.margins[axis].upper).all()
+        if problem.network.keeps_margins
+        and (problem.margins[axis].lower == problem.margins[axis].upper).all()
     ]
     for axis in exact[1:]:
         parts[exact[0]][:] += (shift := parts[axis].max())
@@ -110,29 +149,57 @@ def shadow_prices(problem: Problem, objective: Objective, duals: Floats) -> Floa
     return tidy(prices * objective.reported(1.0), size)
 
 
-def _total(criterion: Criterion, plan: Plan) -> tuple[float, float]:
-    def at(end: int) -> float:
-        terms = criterion.unit[end][plan.routes] * plan.amounts
-        if criterion.fixed is not None:
-            terms = np.concatenate([terms, criterion.fixed[end][plan.routes]])
-        return tidy_sum(terms)
+def _terms(problem: Problem, criterion: Criterion, plan: Plan) -> list[tuple[str, Floats]]:
+    """What is paid, by kind, with a line for the lower and one for the upper ends."""
+    program = problem.program
+    terms = [("freight", np.array([end[plan.routes] for end in criterion.unit]) * plan.amounts)]
+    usage = program.usage(plan)
+    for extra, span in program.spans():
+        if costs := extra.costs.get(criterion.name):
+            used = np.flatnonzero(usage[span])
+            terms.append((extra.kind, np.array([end[used] for end in costs]) * usage[span][used]))
+    return terms
 
-    return at(0), at(1)
+
+def _summed(terms: list[Floats]) -> tuple[float, float]:
+    lower, upper = np.hstack([np.zeros((2, 0)), *terms])
+    return tidy_sum(lower), tidy_sum(upper)
+
+
+def _total(problem: Problem, criterion: Criterion, plan: Plan) -> tuple[float, float]:
+    return _summed([terms for _, terms in _terms(problem, criterion, plan)])
 
 
 def _margin_totals(
-    margin: Margin, totals: Floats, prices: Floats | None
-) -> tuple[MarginTotal, ...]:
-    priced = [None] * len(margin) if prices is None else prices.tolist()
-    columns = margin.names, totals.tolist(), margin.lower.tolist(), margin.upper.tolist(), priced
-    return tuple(
-        MarginTotal(margin.kind, name, total, lower, upper, _position(total, lower, upper), price)
-        for name, total, lower, upper, price in zip(*columns, strict=True)
+    problem: Problem, total: Total, loads: Floats, prices: Floats | None
+) -> MarginTotals:
+    priced = [None] * len(total) if prices is None else prices.tolist()
+    (index, places), *products = total.names.items()
+    names = map(problem.names[index].__getitem__, places.tolist())
+    columns = (
+        loads.tolist(),
+        total.lower.tolist(),
+        total.upper.tolist(),
+        _positions(loads, total),
+        priced,
     )
+    rows: MarginTotals = tuple(map(MarginTotal._make, zip(repeat(total.kind), names, *columns)))
+    for _, product in products:
+        pairs = zip(rows, product.tolist(), strict=True)
+        rows = tuple(
+            row if at < 0 else ProductTotal(*row[:7], problem.network.products[at])
+            for row, at in pairs
+        )
+    # A closed place, or one that is left short, lies outside its interval by right.
+    if total.extras or (total.kind == "demand" and problem.network.shortage):
+        return tuple(row._replace(position=None) if row.total < row.min else row for row in rows)
+    return rows
 
 
-def _position(total: float, lower: float, upper: float) -> float | None:
-    """θ, λ or α, from total = upper − θ (upper − lower)."""
-    if not lower < upper < math.inf:
-        return None
-    return tidy_number((upper - total) / (upper - lower), upper / (upper - lower))
+def _positions(loads: Floats, total: Total) -> list[float | None]:
+    """θ, λ or α, from load = upper − θ (upper − lower)."""
+    ranged = (total.lower < total.upper) & np.isfinite(total.upper)
+    upper, width = np.where(ranged, total.upper, 0), np.where(ranged, total.upper - total.lower, 1)
+    positions = tidy_each((upper - loads) / width * ranged, upper / width).astype(object)
+    positions[~ranged] = None
+    return list(positions)

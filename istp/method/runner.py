@@ -12,10 +12,10 @@ from istp.method.proof.bound import stage_bound
 from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
 from istp.model.parts import Floats, Plan
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers import scaling
-from istp.solvers.choice import Solver
+from istp.solvers.choice import Solver, choose
 
 # The widest relative gap that counts as optimal. Only HiGHS's LPs give full-precision duals.
 _GAP = 1e-7
@@ -45,13 +45,13 @@ class Runner:
 
     def __init__(
         self,
-        problem: Problem,
+        program: Program,
         objectives: Sequence[Objective],
         solver: Solver,
         clock: Clock,
         explain: Callable[[], None] = lambda: None,
     ) -> None:
-        self.problem, self.objectives, self.solver, self.clock = problem, objectives, solver, clock
+        self.program, self.objectives, self.solver, self.clock = program, objectives, solver, clock
         self._explain = explain
         self.solved: dict[Stage, Solved] = {}
 
@@ -99,7 +99,7 @@ class Runner:
     def _attempts(self, stage: Stage) -> Iterator[tuple[Stage, scaling.Units]]:
         holding = any(not goal.give for goal in stage.goals)
         fitting = next((s for s in self.solved.values() if _keeps_holds(stage, s)), None)
-        for units in scaling.candidates(self.problem, self.objectives, stage):
+        for units in scaling.candidates(self.program, self.objectives, stage):
             yield stage, units
             if not (holding and fitting):
                 continue
@@ -113,10 +113,10 @@ class Runner:
                 yield replace(stage, goals=tuple(goals)), units
 
     def _ask(self, stage: Stage, units: scaling.Units, clock: Clock) -> Outcome:
-        if not self.problem.size:
-            if self.problem.row_lower.any():
+        if not self.program.size:
+            if (empty := self._checked(Plan(np.zeros(0, np.intp), np.zeros(0)))) is None:
                 return Outcome("infeasible")
-            return Outcome("optimal", Plan(np.zeros(0, np.intp), np.zeros(0)), bound=0.0)
+            return Outcome("optimal", empty.plan, bound=stage.value(empty.values))
         try:
             return self.solver.solve(stage, units, clock)
         except TimeLimitError:
@@ -136,7 +136,7 @@ class Runner:
         if bound is None:
             return solved
         gap, relative = _gaps(stage, solved, bound, units)
-        precise = self.problem.continuous and self.solver.name in ("highs", "pricing")
+        precise = self.program.continuous and self.solver.name in ("highs", "pricing")
         if not abs(relative) <= (_GAP if precise else _COARSE_GAP):
             return f"its plan could not be proven optimal (gap {relative:.2g})"
         return solved._replace(gap=gap)
@@ -149,7 +149,7 @@ class Runner:
             raise self.clock.expired()
         best = min(fitting, key=lambda solved: stage.value(solved.values))
         # Prices of zero prove a bound too, if a weak one.
-        zeros = np.zeros(len(self.problem.row_lower)), np.zeros(len(stage.goals))
+        zeros = np.zeros(len(self.program.row_lower)), np.zeros(len(stage.goals))
         claims = (outcome, Outcome("time_limit", None, *zeros))
         bounds = [self._bound(stage, claim, best, units) for claim in claims]
         bound = max(bound for bound in bounds if bound is not None)
@@ -157,7 +157,7 @@ class Runner:
         return best._replace(optimal=False, gap=gap, prices=None)
 
     def _checked(self, plan: Plan | None) -> Solved | None:
-        accepted = None if plan is None else feasibility.accept(self.problem, plan)
+        accepted = None if plan is None else feasibility.accept(self.program, plan)
         return None if accepted is None else self.evaluate(accepted)
 
     def _bound(
@@ -167,8 +167,19 @@ class Runner:
             return outcome.bound
         flow = float(solved.plan.amounts.sum()) or units.amount
         return stage_bound(
-            self.problem, self.objectives, stage, outcome.prices, outcome.multipliers, flow
+            self.program, self.objectives, stage, outcome.prices, outcome.multipliers, flow
         )
+
+
+def optimum(program: Program, costs: Floats, clock: Clock, extra: Floats | None = None) -> Solved:
+    """The proven least of a side problem with one cost. Raises if time runs out."""
+    extra = np.zeros(len(program.extra_limits.lower)) if extra is None else extra
+    objectives = (Objective("Z", "", "exact", "min", costs, extra, program),)
+    solver = choose("pricing" if program.continuous else "highs", program, objectives)
+    solved = Runner(program, objectives, solver, clock).run(Stage("explaining", (1.0,)))
+    if not solved.optimal:
+        raise clock.expired()
+    return solved
 
 
 def _keeps_holds(stage: Stage, solved: Solved) -> bool:

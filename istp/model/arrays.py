@@ -61,7 +61,7 @@ def tables(
         if parts.get("sense", "min") not in ("min", "max"):
             raise InputError(f"the sense of {name} must be 'min' or 'max'")
     first = next(iter(criteria))
-    is_open = _intervals(first, criteria[first].get("unit"), shape).lower != np.inf
+    is_open = intervals(first, criteria[first].get("unit"), shape).lower != np.inf
     checked = tuple(_criterion(name, parts, is_open) for name, parts in criteria.items())
     ends = np.nonzero(is_open.reshape(*shape[:2], -1))
     routes = Routes(*(end.astype(np.int32) for end in ends))
@@ -69,10 +69,10 @@ def tables(
 
 
 def _margin(kind: str, amounts: ArrayLike | None, names: Sequence[str] | None) -> Margin:
-    values = _numbers(kind, amounts)
+    values = numbers(kind, amounts)
     if values.ndim == 0 or len(values) == 0:
         raise InputError(f"{kind} needs at least one amount")
-    ends = _intervals(kind, values, (len(values),))
+    ends = intervals(kind, values, (len(values),))
     _check_amounts(kind, ends)
     given = default_names(kind, len(values)) if names is None else tuple(map(str, names))
     if len(set(given)) != len(values) or len(given) != len(values):
@@ -84,7 +84,7 @@ def _margin(kind: str, amounts: ArrayLike | None, names: Sequence[str] | None) -
 
 def _criterion(name: str, parts: Mapping[str, Any], is_open: Mask) -> Criterion:
     def on_open_routes(label: str, table: ArrayLike | None) -> Intervals:
-        lower, upper = _intervals(label, table, is_open.shape)
+        lower, upper = intervals(label, table, is_open.shape)
         _refuse(label, is_open & (np.isinf(lower) | np.isinf(upper)), "must be finite")
         return Intervals(lower[is_open], upper[is_open])
 
@@ -99,8 +99,8 @@ def nonzero(fixed: Intervals | None) -> Intervals | None:
 
 
 def _route_limit(table: ArrayLike, is_open: Mask) -> Intervals:
-    values = _numbers("route_limit", table)
-    lower, upper = _intervals("route_limit", values, is_open.shape)
+    values = numbers("route_limit", table)
+    lower, upper = intervals("route_limit", values, is_open.shape)
     if values.shape == is_open.shape:
         lower = np.minimum(upper, 0)
     _check_amounts("route_limit", Intervals(lower, upper))
@@ -108,7 +108,7 @@ def _route_limit(table: ArrayLike, is_open: Mask) -> Intervals:
     return Intervals(lower[is_open], upper[is_open])
 
 
-def _numbers(label: str, values: ArrayLike | None) -> Floats:
+def numbers(label: str, values: ArrayLike | None) -> Floats:
     if values is None:
         raise InputError(f"{label} is missing")
     if np.ma.is_masked(values):
@@ -119,8 +119,8 @@ def _numbers(label: str, values: ArrayLike | None) -> Floats:
         raise InputError(f"{label} must be a rectangular array of numbers") from error
 
 
-def _intervals(label: str, table: ArrayLike | None, shape: Shape) -> Intervals:
-    values = _numbers(label, table)
+def intervals(label: str, table: ArrayLike | None, shape: Shape) -> Intervals:
+    values = numbers(label, table)
     if values.shape not in (shape, (*shape, 2)):
         raise InputError(
             f"{label} has shape {values.shape}; it must be {shape}, or {(*shape, 2)} for intervals"

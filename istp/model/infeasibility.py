@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from istp.model.wording import exact, listing
 
-_VERBS = {"supply": "send", "demand": "take", "conveyance": "carry", "route": "carry"}
+_VERBS = {
+    "supply": "send",
+    "demand": "take",
+    "hub": "pass",
+    "budget": "total",
+    "single_source": "use",
+    **dict.fromkeys(("conveyance", "route", "rule"), "carry"),
+}
+_NOUNS = {"route": "route", "rule": "rule", "hub": "hub", "budget": "budget"}
 _REACH = {
     ("supply", "demand"): ("reaches only", "reach only"),
     ("demand", "supply"): ("is reached only from", "are reached only from"),
@@ -17,7 +25,7 @@ _LISTED = 8
 
 
 class End(NamedTuple):
-    """One end of one interval. `kind` is supply, demand, conveyance or route; `end` min or max."""
+    """One end of one interval. `kind` is that of its total, or route; `end` is min or max."""
 
     kind: str
     name: str
@@ -41,9 +49,14 @@ def statement(conflict: Sequence[End]) -> str:
     needs, caps = ([group for group in groups if group[0].end == end] for end in ("min", "max"))
     several = sum(map(len, needs)) > 1
     musts = [f"{_names(group)} must {_VERBS[group[0].kind]} {_sum(group)}" for group in needs]
+    if not needs:
+        return (
+            listing([f"{_names(group)} {_cap(group)}" for group in caps]) + ", which no plan keeps"
+        )
     if not caps:
         return f"{listing(musts)}, but {'have' if several else 'has'} no open route"
-    if len(needs) == 1 and _total(needs[0]) > sum(map(_total, caps)):
+    alike = all(end.kind != "budget" for end in conflict)
+    if alike and len(needs) == 1 and _total(needs[0]) > sum(map(_total, caps)):
         reach = _REACH.get((needs[0][0].kind, caps[0][0].kind)) if len(caps) == 1 else None
         link = reach[several] if reach else "all of that depends on"
         return (
@@ -74,7 +87,8 @@ def advice(changes: Sequence[Change]) -> tuple[str, ...]:
 
 def _names(group: Sequence[End]) -> str:
     names = listing([end.name for end in group], _LISTED)
-    return f"the route{'s' * (len(group) > 1)} {names}" if group[0].kind == "route" else names
+    noun = _NOUNS.get(group[0].kind)
+    return f"the {noun}{'s' * (len(group) > 1)} {names}" if noun else names
 
 
 def _total(group: Sequence[End]) -> float:
@@ -90,4 +104,5 @@ def _sum(group: Sequence[End]) -> str:
 
 def _cap(group: Sequence[End]) -> str:
     verb = _VERBS[group[0].kind]
-    return f"{verb if len(group) > 1 else verb.replace('y', 'ie') + 's'} at most {_sum(group)}"
+    single = {"carry": "carries", "pass": "passes"}.get(verb, f"{verb}s")
+    return f"{verb if len(group) > 1 else single} at most {_sum(group)}"

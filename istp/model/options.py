@@ -22,6 +22,7 @@ class Choices(TypedDict, total=False):
     balance: bool
     solver: str
     time_limit: float | None
+    criteria: Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,14 @@ class Options:
     balance: bool = False
     solver: str = "auto"
     time_limit: float | None = None
+    criteria: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "measures", _measures(self.measures))
         object.__setattr__(self, "solver", str(self.solver).lower())
+        if self.criteria is not None:
+            names = tuple(str(name).strip() for name in _items(self.criteria))
+            object.__setattr__(self, "criteria", names)
         if self.weights is not None:
             weights = tuple(_positive("a weight", item) for item in _items(self.weights))
             object.__setattr__(self, "weights", weights)

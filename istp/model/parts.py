@@ -13,6 +13,7 @@ Selection = Indices | slice
 
 KINDS = ("supply", "demand", "conveyance")
 ROLES = ("source", "destination", "conveyance")
+INDICES = (*ROLES, "product")
 
 
 class Intervals(NamedTuple):
@@ -28,20 +29,28 @@ class Intervals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """The interval that each source's, destination's or conveyance's total must lie in."""
+    """The interval that each source's, destination's, conveyance's or hub's total must lie in.
+
+    `split` has shape (names, products), with NaN for a name whose products count together.
+    """
 
     kind: str
     names: tuple[str, ...]
     lower: Floats
     upper: Floats
     exact_lower: Floats | None = None  # if only a heading like Capacity has put `lower` at 0
+    split: Intervals | None = None
 
     def __len__(self) -> int:
         return len(self.names)
 
     @property
     def role(self) -> str:
-        return ROLES[KINDS.index(self.kind)]
+        return role_of(self.kind)
+
+
+def role_of(kind: str) -> str:
+    return ROLES[KINDS.index(kind)] if kind in KINDS else "hub"
 
 
 def no_conveyance() -> Margin:
@@ -50,7 +59,10 @@ def no_conveyance() -> Margin:
 
 
 class Routes(NamedTuple):
-    """The open routes, sorted by source, then destination, then conveyance."""
+    """The open routes, sorted by source, destination, conveyance and product.
+
+    Hubs are numbered after the sources, and again after the destinations.
+    """
 
     source: Indices
     destination: Indices

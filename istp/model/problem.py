@@ -1,7 +1,6 @@
 """The interval solid transportation problem, as read-only data."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,26 +9,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from istp.model import arrays
+from istp.model.network import Network
 from istp.model.parts import (
+    ROLES,
     Criterion,
-    Floats,
     Indices,
     Intervals,
     Margin,
     Plan,
     Routes,
-    Selection,
 )
+from istp.model.program import Program
+from istp.model.totals import Constant, Total
+from istp.model.translation import translate
 
-# Passes over the routes work on this many at a time, which stays in the processor's cache.
-BLOCK = 1 << 16
+_PARTS = ("{}", " to {}", " by {}", " ({})")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A checked problem. Make one with `istp.load` or `Problem.from_arrays`.
+    """A checked problem, as it was stated. Make one with `istp.load` or `Problem.from_arrays`.
 
-    A *row* is one source, destination or conveyance; rows are numbered in that order.
+    With products, `route_limit` and fixed costs repeat for each product of a route.
     """
 
     supply: Margin
@@ -44,6 +45,7 @@ class Problem:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # how it differs from its file, for every result to repeat
     saved_plan: Plan | None = field(default=None, repr=False)  # that its workbook holds
+    network: Network = field(default_factory=Network, repr=False)
 
     def __post_init__(self) -> None:
         tables = [self.route_limit, *(t for c in self.criteria for t in (c.unit, c.fixed))]
@@ -51,6 +53,11 @@ class Problem:
         for group in (self.routes, *margins, *filter(None, tables)):
             for array in group:
                 array.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickled arrays are writeable again."""
+        vars(self).update(state)
+        self.__post_init__()
 
     @classmethod
     def from_arrays(
@@ -69,18 +76,34 @@ class Problem:
         integer: bool = False,
         balance: bool = False,
         name: str = "problem",
+        **network: Any,
     ) -> "Problem":
         """Build a problem from arrays, which are checked and copied.
 
         Margins have shape (m,), (n,) and (l,); tables have shape (m, n, l), or (m, n) without
         conveyances. A last axis of length 2 gives intervals. An infinite cost closes its route.
         `criteria` maps names to `{"unit": table, "fixed": table, "sense": "max"}`, as in a file.
+        The file's other keys, such as `products`, `hubs` and `rules`, take what they take there.
         """
+        if network:
+            from istp.reading.python_data import from_arrays
+
+            tables = {"cost": cost, "fixed_cost": fixed_cost, "route_limit": route_limit}
+            others = {"criteria": criteria, "integer": integer, "balance": balance, "name": name}
+            amounts, names = (supply, demand, conveyance), (sources, destinations, conveyances)
+            return from_arrays(amounts, names, tables | others | network)
         margins, shape = arrays.margins(
             (supply, demand, conveyance), (sources, destinations, conveyances)
         )
         routes, checked, limit = arrays.tables(shape, cost, fixed_cost, criteria or {}, route_limit)
         return cls(*margins, routes, checked, limit, integer, balance, name)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], *, cut: float | None = None) -> "Problem":
+        """Build a problem from what a problem file holds."""
+        from istp.reading.python_data import from_dict
+
+        return from_dict(data, cut)
 
     @property
     def margins(self) -> tuple[Margin, Margin, Margin]:
@@ -89,17 +112,27 @@ class Problem:
     def same_numbers(self, other: "Problem") -> bool:
         """Whether two problems differ in their names and notes alone."""
 
-        def facts(problem: "Problem") -> list[object]:
+        def facts(problem: "Problem") -> list[ArrayLike]:
+            program = problem.program
             tables = [
                 problem.routes,
-                (problem.row_lower, problem.row_upper),
-                problem.limits(slice(None)),
+                program.limits(slice(None)),
+                *(c.unit for c in problem.criteria),
             ]
-            tables += [table for c in problem.criteria for table in (c.unit, c.fixed or ())]
-            numbers = [[(array + 0.0).tobytes() for array in table] for table in tables]
-            return [problem.integer, [c.sense for c in problem.criteria], numbers]
+            tables += [ends for extra in program.extras for ends in extra.costs.values()]
+            flags = [problem.integer, *(c.sense == "max" for c in problem.criteria)]
+            return [
+                flags,
+                program.row_lower,
+                program.row_upper,
+                *(a for table in tables for a in table),
+            ]
 
-        return facts(self) == facts(other)
+        ours, theirs = facts(self), facts(other)
+        return len(ours) == len(theirs) and all(
+            np.shape(a) == np.shape(b) and np.allclose(a, b, rtol=1e-14, atol=0)
+            for a, b in zip(ours, theirs, strict=True)
+        )
 
     def with_margins(self, supply: Margin, demand: Margin, conveyance: Margin) -> "Problem":
         return replace(self, supply=supply, demand=demand, conveyance=conveyance)
@@ -119,94 +152,55 @@ class Problem:
         return len(self.routes.source)
 
     @cached_property
-    def shape(self) -> tuple[int, int, int]:
-        return len(self.supply), len(self.demand), len(self.conveyance)
+    def names(self) -> dict[str, tuple[str, ...]]:
+        """For each index that the problem has, its names. Hubs are sources and destinations."""
+        hubs = self.network.hubs.names if self.network.hubs else ()
+        names = {m.role: m.names + (() if m is self.conveyance else hubs) for m in self.margins}
+        return names | ({"product": self.network.products} if self.network.products else {})
 
     @cached_property
-    def complete(self) -> bool:
-        """Whether every conceivable route is open, once. Passes then need no index arrays."""
-        if self.size != math.prod(self.shape):
-            return False
-        grid = zip(self.routes, np.indices(self.shape, np.int32, sparse=True), strict=True)
-        return all((ends.reshape(self.shape) == expected).all() for ends, expected in grid)
+    def ends(self) -> dict[str, Indices]:
+        """For each of those indices, each route's name."""
+        product = self.network.product
+        return self.routes._asdict() | ({} if product is None else {"product": product})
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(self.names[role]) for role in ROLES)
+
+    @cached_property
+    def program(self) -> Program:
+        return translate(self)
 
     @property
-    def has_fixed_costs(self) -> bool:
-        return any(criterion.fixed is not None for criterion in self.criteria)
+    def has_charges(self) -> bool:
+        """Whether anything is paid but by the unit, which the worst plan would pay for nothing."""
+        return any(e.costs for e in self.program.extras if not isinstance(e, Constant))
 
     @property
     def continuous(self) -> bool:
-        return not (self.integer or self.has_fixed_costs)
+        return self.program.continuous
 
-    @cached_property
-    def row_lower(self) -> Floats:
-        return np.concatenate([margin.lower for margin in self.margins])
-
-    @cached_property
-    def row_upper(self) -> Floats:
-        return np.concatenate([margin.upper for margin in self.margins])
-
-    def by_margin(self, per_row: Floats) -> tuple[Floats, Floats, Floats]:
-        """Split an array with a value per row into one per margin."""
-        m, n = len(self.supply), len(self.demand)
-        return per_row[:m], per_row[m : m + n], per_row[m + n :]
-
-    def rows(self, routes: Selection) -> Indices:
-        """The three rows that each of `routes` counts towards, with shape (3, routes)."""
-        starts = (0, len(self.supply), len(self.supply) + len(self.demand))
-        return np.stack([end[routes] + at for end, at in zip(self.routes, starts, strict=True)])
-
-    def row_name(self, row: int) -> tuple[Margin, str]:
-        for margin in self.margins[:2]:
-            if row < len(margin):
-                return margin, margin.names[row]
-            row -= len(margin)
-        return self.conveyance, self.conveyance.names[row]
-
-    def route_names(self, route: int) -> tuple[str, str, str | None]:
-        i, j, k = (end[route] for end in self.routes)
-        return self.supply.names[i], self.demand.names[j], self.conveyance.names[k] or None
+    def route_names(self, route: int) -> tuple[str | None, ...]:
+        """Source, destination, conveyance or None, and the product if there are any."""
+        return tuple(self.names[index][end[route]] or None for index, end in self.ends.items())
 
     def label(self, route: int) -> str:
         return route_label(*self.route_names(route))
 
-    def blocks(self) -> Iterator[slice]:
-        """Slices that cover the routes. In a complete problem each holds whole sources."""
-        per_source = self.size // len(self.supply) if self.complete else 1
-        step = max(BLOCK // per_source, 1) * per_source
-        return (slice(at, min(at + step, self.size)) for at in range(0, self.size, step))
+    def row_names(self, total: Total, row: int) -> dict[str, str]:
+        """What one row of a total is about, by index."""
+        return {i: self.names[i][names[row]] for i, names in total.names.items() if names[row] >= 0}
 
-    def limits(self, routes: Selection) -> Intervals:
-        """The least and the most that each of `routes` may carry by its own limit."""
-        if self.route_limit is None:
-            size = len(self.routes.source[routes])
-            return Intervals(np.zeros(size), np.full(size, np.inf))
-        return Intervals(self.route_limit.lower[routes], self.route_limit.upper[routes])
-
-    def capacity(self, routes: Selection) -> Floats:
-        """The least upper end among each route's three totals and its own limit."""
-        ends: Floats = self.row_upper[self.rows(routes)].min(axis=0)
-        return np.minimum(ends, self.limits(routes).upper)
-
-    def route_prices(self, prices: Floats, routes: Selection) -> Floats:
-        """For each of `routes`, the sum of the prices of its three rows. A slice is a block."""
-        (u, v, w), (i, j, k) = self.by_margin(prices), self.routes
-        total: Floats
-        if isinstance(routes, slice) and self.complete:
-            sources = u[i[routes][0] : i[routes][-1] + 1]
-            total = np.add.outer(sources, np.add.outer(v, w).ravel()).ravel()
-            return total
-        total = u.take(i[routes])
-        total += v.take(j[routes])
-        total += w.take(k[routes])
-        return total
-
-    def row_totals(self, plan: Plan) -> Floats:
-        rows = self.rows(plan.routes).ravel()
-        totals = np.bincount(rows, np.tile(plan.amounts, 3), len(self.row_lower))
-        return totals.astype(np.float64)
+    def row_label(self, total: Total, row: int) -> str:
+        """As messages name it: `Gary (coils)`, or `trucks (Gary, Lansing)` for a rule."""
+        names = self.row_names(total, row)
+        if total.kind == "route":
+            return route_label(*names.values())
+        first, *rest = [total.title] * bool(total.title) + list(names.values())
+        return f"{first} ({', '.join(rest)})" if rest else first
 
 
-def route_label(source: str, destination: str, conveyance: str | None) -> str:
-    """A route as messages name it."""
-    return f"{source} to {destination}" + (f" by {conveyance}" if conveyance else "")
+def route_label(*names: str | None) -> str:
+    """A route as messages name it, from its source, destination, conveyance and product."""
+    return "".join(form.format(name) for form, name in zip(_PARTS, names, strict=False) if name)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple, TypeVar
 
 from istp.model.version import FORMAT
 
-POSITION_NAMES = {"supply": "theta", "demand": "lambda", "conveyance": "alpha"}
+Value = TypeVar("Value")
+
+POSITION_NAMES = {"supply": "theta", "demand": "lambda", "conveyance": "alpha", "hub": "theta"}
 
 
 def plain(value: Any) -> Any:
@@ -23,26 +25,30 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, tuple) else value
 
 
-class Totals(Mapping[str, tuple[float, float]]):
-    """Each criterion's interval. Unlike a dict, it is read-only and hashable."""
+class Frozen(Mapping[str, Value]):
+    """Unlike a dict, it is read-only and hashable."""
 
-    def __init__(self, intervals: Mapping[str, tuple[float, float]]) -> None:
-        self._intervals = dict(intervals)
+    def __init__(self, items: Mapping[str, Value]) -> None:
+        self._items = dict(items)
 
-    def __getitem__(self, name: str) -> tuple[float, float]:
-        return self._intervals[name]
+    def __getitem__(self, name: str) -> Value:
+        return self._items[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._intervals)
+        return iter(self._items)
 
     def __len__(self) -> int:
-        return len(self._intervals)
+        return len(self._items)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._intervals.items()))
+        return hash(frozenset(self._items.items()))
 
     def __repr__(self) -> str:
-        return repr(self._intervals)
+        return repr(self._items)
+
+
+# An interval for each criterion, or for each kind of cost.
+Totals = Frozen[tuple[float, float]]
 
 
 class Summary(NamedTuple):
@@ -81,6 +87,17 @@ class Shipment(NamedTuple):
     amount: float
 
 
+class ProductShipment(NamedTuple):
+    source: str
+    destination: str
+    conveyance: str | None
+    product: str
+    amount: float
+
+
+Shipments = tuple[Shipment | ProductShipment, ...]
+
+
 class MarginTotal(NamedTuple):
     """One row's total. `position` is its θ, λ or α: 1 at the lower end, 0 at the upper."""
 
@@ -97,11 +114,66 @@ class MarginTotal(NamedTuple):
         return dict(zip(keys, map(plain, self[1:]), strict=True))
 
 
+class ProductTotal(NamedTuple):
+    """A `MarginTotal` of one product."""
+
+    kind: str
+    name: str
+    total: float
+    min: float
+    max: float
+    position: float | None
+    price: float | None
+    product: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "product": self.product} | MarginTotal(*self[:7]).to_dict()
+
+
+MarginTotals = tuple[MarginTotal | ProductTotal, ...]
+
+
+class Shortage(NamedTuple):
+    name: str
+    product: str | None
+    amount: float
+
+
+class RuleTotal(NamedTuple):
+    """One group of a rule. `group` maps each index of the rule to its name."""
+
+    name: str
+    group: Frozen[str]
+    total: float
+    min: float
+    max: float
+    trips: int | None
+    price: float | None
+
+
+class BudgetTotal(NamedTuple):
+    name: str
+    total: float
+    min: float
+    max: float
+    price: float | None
+
+
+def optional() -> Any:
+    """A field that is None, and left out of JSON, unless the problem has its feature."""
+    return field(default=None, metadata={"optional": True})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Record:
     def to_dict(self) -> dict[str, Any]:
         """The same data as dicts, lists and numbers."""
-        return {field.name: plain(getattr(self, field.name)) for field in fields(self)}
+        pairs = ((each, getattr(self, each.name)) for each in fields(self))
+        return {
+            each.name: plain(value)
+            for each, value in pairs
+            if value is not None or not each.metadata
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +184,8 @@ class Result(Record):
     problem: Summary
     method: Method
     notes: tuple[str, ...]
+    products: tuple[str, ...] | None = optional()
+    hub_count: int | None = optional()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--format json` prints."""
@@ -125,10 +199,16 @@ class PlanReport(Record):
     """A plan in the user's names."""
 
     totals: Totals
-    shipments: tuple[Shipment, ...]
-    supply: tuple[MarginTotal, ...]
-    demand: tuple[MarginTotal, ...]
-    conveyance: tuple[MarginTotal, ...]
+    shipments: Shipments
+    supply: MarginTotals
+    demand: MarginTotals
+    conveyance: MarginTotals
+    breakdown: Totals = field(default=Frozen({}))  # of the first criterion
+    hubs: MarginTotals | None = optional()
+    opened: tuple[str, ...] | None = optional()
+    shortages: tuple[Shortage, ...] | None = optional()
+    rules: tuple[RuleTotal, ...] | None = optional()
+    budgets: tuple[BudgetTotal, ...] | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,7 +250,7 @@ class Point(NamedTuple):
     values: tuple[float, ...]
     memberships: tuple[float, ...]
     compromise: bool
-    shipments: tuple[Shipment, ...]
+    shipments: Shipments
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,7 +269,7 @@ class Frontier(Result):
 
 
 class Violation(NamedTuple):
-    """`kind` is supply, demand, conveyance, route or integer."""
+    """`kind` is that of a total, such as supply, hub or rule, or else route or integer."""
 
     kind: str
     name: str
@@ -203,7 +283,7 @@ class Rival(NamedTuple):
 
     values: tuple[float, ...]
     membership: float
-    shipments: tuple[Shipment, ...]
+    shipments: Shipments
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,6 +34,16 @@ def tidy_number(value: float, size: float) -> float:
     return (short if abs(value - short) <= DUST * size else value) + 0.0
 
 
+def tidy_each(values: Floats, sizes: Floats) -> Floats:
+    """`tidy` with a size for each value."""
+    tidied = values + 0.0
+    usable = np.flatnonzero(
+        (sizes > 0) & np.isfinite(sizes) & np.isfinite(values) & (values != np.round(values))
+    )
+    tidied[usable] = list(map(tidy_number, values[usable].tolist(), sizes[usable].tolist()))
+    return tidied
+
+
 def whole_ends(bounds: Intervals) -> Intervals:
     """The whole numbers at or inside each end, where 6.999999999999999 counts as 7."""
     return Intervals(np.ceil(bounds.lower - 1e-9) + 0.0, np.floor(bounds.upper + 1e-9))

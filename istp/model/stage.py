@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from istp.model.parts import Floats, Plan, Selection
+from istp.model.program import Program
 from istp.model.rounding import tidy_sum
 
 Status = Literal["optimal", "infeasible", "time_limit", "failed"]
@@ -17,7 +18,8 @@ Status = Literal["optimal", "infeasible", "time_limit", "failed"]
 class Objective:
     """One measure of one criterion.
 
-    `unit` and `fixed` are negated where the sense is `max`, so that less is always better
+    `unit` is per route and `extra` per extra of the `program`. Both are negated where the sense is
+    `max`, so that less is always better
     inside istp. `reported` turns such a value back.
     """
 
@@ -26,7 +28,8 @@ class Objective:
     measure: str
     sense: str
     unit: Floats
-    fixed: Floats | None = None
+    extra: Floats
+    program: Program
 
     def value(self, plan: Plan) -> float:
         return tidy_sum(self._terms(plan))
@@ -43,12 +46,15 @@ class Objective:
         """A sorted sample of the sizes of the non-zero coefficients."""
         sizes = np.abs(self.unit[:: len(self.unit) // 10_000 | 1])
         if not sizes.any():
-            sizes = np.abs(self.unit if self.unit.any() or self.fixed is None else self.fixed)
+            sizes = np.abs(self.unit if self.unit.any() else self.extra)
         return np.sort(sizes[sizes > 0]) if sizes.any() else np.ones(1)
 
     def _terms(self, plan: Plan) -> Floats:
         terms: Floats = self.unit[plan.routes] * plan.amounts
-        return terms if self.fixed is None else np.concatenate([terms, self.fixed[plan.routes]])
+        if not self.extra.size:
+            return terms
+        paid = self.extra * self.program.usage(plan)
+        return np.concatenate([terms, paid[paid != 0]])
 
 
 class Goal(NamedTuple):
@@ -98,6 +104,11 @@ def blended(
         w * objective.unit[routes] for w, objective in zip(blend, objectives, strict=True) if w
     ]
     return sum(parts[1:], parts[0]) if parts else np.zeros_like(objectives[0].unit[routes])
+
+
+def blended_extras(objectives: Sequence[Objective], blend: Sequence[float] | Floats) -> Floats:
+    costs: Floats = np.array(blend) @ np.array([objective.extra for objective in objectives])
+    return costs
 
 
 class Outcome(NamedTuple):

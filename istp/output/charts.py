@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from istp.model.results import Frontier, ObjectiveValue, Shipment
+from istp.model.results import Frontier, ObjectiveValue, ProductShipment, Shipment
 from istp.model.wording import number, printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Grey is for all the rest.
@@ -44,7 +44,7 @@ def saved(draw: Callable[[], Figure], form: str) -> bytes:
     return buffer.getvalue()
 
 
-def carried(shipments: Sequence[Shipment], end: int) -> dict[str, float]:
+def carried(shipments: Sequence[Shipment | ProductShipment], end: int) -> dict[str, float]:
     """The total per source (0), destination (1) or conveyance (2), the largest first."""
     totals: dict[str, float] = {}
     for shipment in shipments:
@@ -53,15 +53,15 @@ def carried(shipments: Sequence[Shipment], end: int) -> dict[str, float]:
     return dict(sorted(totals.items(), key=lambda item: -item[1]))
 
 
-def colours(shipments: Sequence[Shipment]) -> dict[str, str]:
+def colours(shipments: Sequence[Shipment | ProductShipment]) -> dict[str, str]:
     return dict(zip(carried(shipments, 2), COLOURS, strict=False))
 
 
-def fits_bands(shipments: Sequence[Shipment]) -> bool:
+def fits_bands(shipments: Sequence[Shipment | ProductShipment]) -> bool:
     return all(len(carried(shipments, end)) <= _MOST_BANDS for end in (0, 1))
 
 
-def bands(shipments: Sequence[Shipment]) -> Figure:
+def bands(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
     """Sources on the left, destinations on the right, and a band as wide as each shipment."""
     sides = [carried(shipments, end) for end in (0, 1)]
     flow, rows = sum(sides[0].values()), max(map(len, sides))
@@ -107,7 +107,7 @@ def bands(shipments: Sequence[Shipment]) -> Figure:
     return _figure(axes)
 
 
-def bars(shipments: Sequence[Shipment]) -> Figure:
+def bars(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
     """For a large plan: what the largest sources send, by conveyance."""
     sources, palette = list(carried(shipments, 0))[:_MOST_BARS], colours(shipments)
     axes, left = _axes(0.8 + 0.25 * len(sources)), np.zeros(len(sources))

@@ -10,6 +10,7 @@ from istp.model.results import (
     ObjectiveValue,
     Payoff,
     PlanReport,
+    ProductShipment,
     Rating,
     Result,
     Shipment,
@@ -44,10 +45,19 @@ def _solution(solution: Solution) -> Document:
     shipments = tables.shipments("Shipments", solution.shipments, solution)
     return Document(
         solution.problem.name,
-        [*_totals(solution), *_membership(solution), _proof(solution, solution.gap)],
+        [
+            *_totals(solution),
+            *_network(solution),
+            *_membership(solution),
+            _proof(solution, solution.gap),
+        ],
         [tables.objectives(solution), shipments, *tables.margins(solution)],
         _notes(solution),
-        Table("Shipments", Shipment._fields, solution.shipments),
+        Table(
+            "Shipments",
+            (ProductShipment if solution.products else Shipment)._fields,
+            solution.shipments,
+        ),
     )
 
 
@@ -112,6 +122,8 @@ def _breach(violation: Violation) -> str:
     kind, name, total, lower, upper = violation
     if kind == "integer":
         return f"route {name} has {exact(total)} (not whole)"
+    if kind == "balance":
+        return f"hub {name} {'takes in' if total > 0 else 'sends out'} {exact(abs(total))} too much"
     allowed = interval(0, upper) if total > upper else interval(lower, math.inf)
     closed = kind == "route" and upper == 0 < total
     return f"{kind} {name} has {exact(total)} ({'closed' if closed else allowed})"
@@ -143,6 +155,22 @@ def _totals(plan: PlanReport) -> list[str]:
     ]
 
 
+def _network(plan: PlanReport) -> list[str]:
+    lines = []
+    if plan.shortages:
+        named = [
+            f"{s.name}{f' ({s.product})' if s.product else ''}: {number(s.amount)}"
+            for s in plan.shortages
+        ]
+        lines.append(
+            f"Demand unmet: {number(math.fsum(s.amount for s in plan.shortages))} "
+            f"({listing(named)})"
+        )
+    if plan.opened is not None:
+        lines.append(f"Opened: {listing(plan.opened, 12) or 'none'}")
+    return lines
+
+
 def _membership(rating: Rating) -> list[str]:
     if rating.membership is None or len(rating.objectives) == 1:
         return []
@@ -164,7 +192,12 @@ def _proof(result: Result, gap: float | None) -> str:
 def _notes(result: Result) -> list[str]:
     _, *sizes, routes = result.problem
     parts = [count(size, role) for size, role in zip(sizes, ROLES, strict=True) if size]
-    possible = sizes[0] * sizes[1] * (sizes[2] or 1)
+    parts += [count(result.hub_count, "hub")] if result.hub_count else []
+    parts += [count(len(result.products), "product")] if result.products else []
+    hubs = result.hub_count or 0
+    possible = (
+        (sizes[0] + hubs) * (sizes[1] + hubs) * (sizes[2] or 1) * len(result.products or [""])
+    )
     opened = f"{routes:,} of {count(possible, 'route')} open"
     return [*result.notes, f"{', '.join(parts)}; {opened}. Solver: {result.method.solver}."]
 

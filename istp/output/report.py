@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
 from typing import Any
@@ -12,7 +12,7 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from istp.model.results import Frontier, MarginTotal, Result, Solution
+from istp.model.results import Frontier, MarginTotal, MarginTotals, ProductTotal, Result, Solution
 from istp.model.version import VERSION
 from istp.model.wording import count, interval, listing, number, printable
 from istp.output import charts
@@ -88,23 +88,23 @@ def _flows(plan: Solution) -> dict[str, Any]:
     return {"legend": legend, "caption": caption, "chart": _inline(partial(draw, plan.shipments))}
 
 
-def _margin(totals: Sequence[MarginTotal]) -> dict[str, Any]:
+def _margin(totals: MarginTotals) -> dict[str, Any]:
     shown, summary = totals, ""
     if len(totals) > _MOST_TOTALS:
-        shown = sorted(totals, key=lambda t: -t.total)[:_MOST_TOTALS]
+        shown = tuple(sorted(totals, key=lambda t: -t.total)[:_MOST_TOTALS])
         counts = Counter(map(_where, totals)).most_common()
         summary = f"Of {len(totals):,}: {listing([f'{size:,} {where}' for where, size in counts])}."
         summary += f" These are the {_MOST_TOTALS} largest."
     return {"title": totals[0].kind.title(), "summary": summary, "bars": [*map(_bar, shown)]}
 
 
-def _where(total: MarginTotal) -> str:
+def _where(total: MarginTotal | ProductTotal) -> str:
     if total.min == total.max:
         return "exact"
     return {total.min: "at the lower end", total.max: "at the upper end"}.get(total.total, "inside")
 
 
-def _bar(total: MarginTotal) -> dict[str, Any]:
+def _bar(total: MarginTotal | ProductTotal) -> dict[str, Any]:
     """Each interval fills its own bar, since on a common scale a tight one hides under the dot."""
     shape, share = "exact", 0.5
     if total.position is not None:
@@ -114,7 +114,9 @@ def _bar(total: MarginTotal) -> dict[str, Any]:
     free = total.min == 0 and shape == "endless"
     allowed = "no limits" if free else interval(total.min, total.max)
     return {
-        "name": total.name,
+        "name": f"{total.name} ({total.product})"
+        if isinstance(total, ProductTotal)
+        else total.name,
         "total": total.total,
         "allowed": allowed,
         "shape": shape,

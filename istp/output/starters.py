@@ -1,6 +1,7 @@
 """The example problem that `istp new` writes, as YAML or as a workbook."""
 
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from istp.model.errors import InputError
@@ -42,13 +43,17 @@ _SHEETS = (
 )
 
 
-def write_example(path: Path) -> None:
+def example(name: str) -> Traversable:
+    return files("istp.output").joinpath("examples", f"{name}.yaml")
+
+
+def write_example(path: Path, name: str) -> None:
     if path.suffix.lower() == ".xlsx":
         from istp.output import workbook
 
         content = workbook.render(_SHEETS)
     elif path.suffix.lower() in (".yaml", ".yml"):
-        content = files("istp.output").joinpath("starter.yaml").read_bytes()
+        content = example(name).read_bytes()
     else:
         raise InputError(f"cannot write a problem as '{path}'; end the name in .yaml or .xlsx")
     writing.refuse_existing([path])

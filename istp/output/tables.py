@@ -1,12 +1,21 @@
 """The tables that results are made of."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from istp.model.parts import KINDS, ROLES
-from istp.model.results import Audit, Frontier, ObjectiveValue, PlanReport, Rating, Result, Shipment
+from istp.model.parts import KINDS, role_of
+from istp.model.results import (
+    Audit,
+    Frontier,
+    ObjectiveValue,
+    PlanReport,
+    Rating,
+    Result,
+    Shipment,
+    Shipments,
+)
 from istp.output.document import Cell, Table
 
-POSITIONS = {"supply": "θ", "demand": "λ", "conveyance": "α"}
+POSITIONS = {"supply": "θ", "demand": "λ", "conveyance": "α", "hubs": "θ"}
 
 
 def marked(objective: ObjectiveValue) -> str:
@@ -31,23 +40,55 @@ def objectives(rating: Rating) -> Table:
     return Table("Objectives", list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def shipments(title: str, plan: Sequence[Shipment], result: Result) -> Table:
-    if result.problem.conveyances:
-        return Table(title, ["Source", "Destination", "Conveyance", "Amount"], plan)
-    rows = [(s.source, s.destination, s.amount) for s in plan]
-    return Table(title, ["Source", "Destination", "Amount"], rows)
+def shipments(title: str, plan: Shipments, result: Result) -> Table:
+    fields = plan[0]._fields if plan else Shipment._fields
+    shown = [
+        at for at, name in enumerate(fields) if name != "conveyance" or result.problem.conveyances
+    ]
+    rows = plan if len(shown) == len(fields) else [[row[at] for at in shown] for row in plan]
+    return Table(title, [fields[at].title() for at in shown], rows)
 
 
 def margins(plan: PlanReport) -> list[Table]:
+    """Each total that the plan makes, and what it makes of a network's other parts."""
     tables = []
-    groups = (plan.supply, plan.demand, plan.conveyance)
-    for kind, role, totals in zip(KINDS, ROLES, groups, strict=True):
-        if totals:
-            columns = [role.title(), "Min", "Max", "Total", POSITIONS[kind]]
-            columns += ["Price"] if totals[0].price is not None else []
-            rows = [(t.name, t.min, t.max, t.total, t.position, t.price) for t in totals]
-            tables.append(Table(kind.title(), columns, [row[: len(columns)] for row in rows]))
-    return tables
+    for kind in (*KINDS, "hubs"):
+        if totals := getattr(plan, kind):
+            columns: dict[str, list[Cell]] = {
+                role_of(kind).title(): [t.name for t in totals],
+                "Product": [getattr(t, "product", None) for t in totals],
+                "Min": [t.min for t in totals],
+                "Max": [t.max for t in totals],
+                "Total": [t.total for t in totals],
+                POSITIONS[kind]: [t.position for t in totals],
+                "Price": [t.price for t in totals],
+            }
+            tables.append(table_of(kind.title(), columns, ("Product", "Price")))
+    return [*tables, *_network(plan)]
+
+
+def table_of(title: str, columns: dict[str, list[Cell]], optional: Sequence[str] = ()) -> Table:
+    """An `optional` column is left out if it is empty."""
+    kept = {k: cells for k, cells in columns.items() if k not in optional or set(cells) - {None}}
+    return Table(title, list(kept), list(zip(*kept.values(), strict=True)))
+
+
+def _network(plan: PlanReport) -> Iterator[Table]:
+    for title, rows in (
+        ("Shortages", plan.shortages),
+        ("Rules", plan.rules),
+        ("Budgets", plan.budgets),
+    ):
+        if rows:
+            columns = {
+                name.title(): [getattr(row, name) for row in rows] for name in rows[0]._fields
+            }
+            if groups := columns.get("Group"):
+                columns["Group"] = [", ".join(group.values()) or None for group in groups]
+            yield table_of(title, columns, ("Product", "Group", "Trips", "Price"))
+    kinds = [(kind, *ends) for kind, ends in plan.breakdown.items() if any(ends)]
+    if [kind for kind, *_ in kinds] not in ([], ["freight"]):
+        yield Table("Breakdown", ["Kind", "Least", "Most"], kinds)
 
 
 def totals(plan: PlanReport) -> Table:

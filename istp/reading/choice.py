@@ -19,7 +19,7 @@ from istp.reading.faults import Place
 from istp.reading.files import display_name, is_workbook
 from istp.reading.grids.formulas import Formulas, has_part
 from istp.reading.grids.sheet import Sheet
-from istp.reading.layouts import own_forms, settings_sheet, tableau, totals
+from istp.reading.layouts import network_sheets, own_forms, settings_sheet, tableau, totals
 from istp.reading.layouts.books import Books, titled
 from istp.reading.problem_file.keys import Outline, Statement
 from istp.reading.tables.reference import Reference
@@ -111,13 +111,15 @@ class Choice:
         try:
             with self._context.faults.trial():
                 outline: Outline = {(key,): at for key, at in found.items()}
+                notes += (*network_sheets.apply(self._whole.path, sheets, outline, self._books),)
                 settings_sheet.apply(self._whole.path, sheets, outline, self._books)
                 return self._unless_plan(self._build(Statement(outline, notes, cautions)))
         except InputError as error:
             self._books.forget()
             # In a sheet that is just one table, a fault is a fault, and no sign of another layout.
             if (
-                titled(sheets, ("settings",))
+                titled(sheets, ("settings", "rules", "hubs"))
+                or self._context.products
                 or not self._books.is_searchable(sheets)
                 or blocks.is_plain(cost, found["cost"].tableau, error)
             ):
@@ -137,6 +139,7 @@ class Choice:
             blocks.search, blocks.selection, self._whole, self._books
         )
         if reading and self._with_titled(reading.outline, blocks.sheets):
+            network_sheets.apply(self._whole.path, blocks.sheets, reading.outline, self._books)
             return self._build(reading)
         if not blocks.selection and (
             reading := statement.from_bare_numbers(blocks.search, self._whole, self._books)
@@ -150,7 +153,14 @@ class Choice:
 
     def _with_titled(self, outline: Outline, sheets: list[Sheet]) -> bool:
         """Add the sheets that are titled for a key. False if the blocks contradict one."""
-        for key in ("conveyance", "fixed_cost", "route_limit"):
+        for key in (
+            "conveyance",
+            "hubs",
+            "fixed_cost",
+            "route_limit",
+            "opening_cost",
+            "shortage_cost",
+        ):
             for sheet in titled(sheets, (key,)):
                 if len(sheet.head) > 1 and (key,) not in outline:
                     if key == "conveyance":
@@ -168,7 +178,12 @@ class Choice:
 
     def _unless_plan(self, problem: Problem) -> Problem:
         unit, pairs = problem.criteria[0].unit, len(problem.supply) * len(problem.demand)
-        chosen = self._context.ranges or self._context.settings or len(problem.criteria) > 1
+        chosen = (
+            self._context.ranges
+            or self._context.settings
+            or len(problem.criteria) > 1
+            or not problem.network.keeps_margins
+        )
         if unit.exact and not chosen and pairs <= 10 * problem.size + _GLANCE:
             numbers = np.zeros(problem.shape[:2])
             np.add.at(numbers, problem.routes[:2], unit.lower)

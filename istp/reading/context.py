@@ -43,6 +43,7 @@ class Context:
     clock: Clock = field(default_factory=Clock)
     faults: Faults = field(default_factory=Faults)
     names: list[str] = field(default_factory=list)  # seen so far
+    products: tuple[str, ...] = ()  # of the problem being read
 
     def __post_init__(self) -> None:
         if self.cut is not None:

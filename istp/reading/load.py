@@ -13,7 +13,7 @@ from istp.reading.building.readers import PartReader
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
-from istp.reading.problem_file import overrides
+from istp.reading.problem_file import settings
 from istp.reading.problem_file.keys import Statement, read_outline
 from istp.reading.problem_file.references import beside, files_named
 
@@ -65,7 +65,7 @@ def side_files(path: str, context: Context) -> list[str]:
         ]
         with suppress(InputError):
             outline = read_outline(path, context)
-            overrides.apply(context.settings, outline, context)
+            settings.apply(context.settings, outline, context)
             named = [*files_named(outline, context), *filter(os.path.exists, named)]
         return list(dict.fromkeys(named))
     return []

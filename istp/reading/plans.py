@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from istp.model.parts import ROLES
+from istp.model.parts import INDICES
 from istp.model.problem import Problem
-from istp.model.results import Shipment
+from istp.model.results import ProductShipment, Shipment, Shipments
 from istp.model.version import FORMAT
 from istp.reading.building.open_routes import with_values
 from istp.reading.context import Context
@@ -18,7 +18,7 @@ from istp.reading.files import display_name, is_workbook
 from istp.reading.layouts import single
 from istp.reading.layouts.books import Books
 from istp.reading.tables.reference import Reference
-from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
+from istp.reading.tables.table import Axis, Grid, Slot, Table, TableBuilder
 from istp.reading.text.names import UNKNOWN, Names
 from istp.reading.text.values import Meaning
 
@@ -32,14 +32,15 @@ def load_plan(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> tuple[Shipment, ...]:
+) -> Shipments:
     """The shipments in a CSV file, a workbook or a saved JSON result, under the problem's names."""
     return read_plan(os.fspath(path), problem, Context(encoding=encoding, decimal=decimal))
 
 
-def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, ...]:
-    grid, place = Grid(problem.stated_margins), Place(display_name(path))
-    context.names += [name for margin in grid.margins for name in margin.names]
+def read_plan(path: str, problem: Problem, context: Context) -> Shipments:
+    stated = (Axis(index, names) for index, names in problem.names.items() if names != ("",))
+    grid, place = Grid(list(stated)), Place(display_name(path))
+    context.names += [name for margin in grid.axes for name in margin.names]
     text = b"" if is_workbook(context.files.read(path)) else context.utf8(path)
     if text.lstrip().startswith(b"{"):
         table = _from_json(text, grid, place, context)
@@ -53,26 +54,27 @@ def read_plan(path: str, problem: Problem, context: Context) -> tuple[Shipment, 
         lambda index: f"the amount {table.shown(index)} is not one finite number; write one",
     )
     context.faults.check()
-    names = (
-        [margin.names[index] or None for index in ends.tolist()]
-        for margin, ends in zip(problem.margins, grid.routes(table.keys), strict=True)
-    )
-    return tuple(map(Shipment._make, zip(*names, table.lower.tolist(), strict=True)))
+    pairs = zip(grid.axes, grid.ends(table.keys), strict=True)
+    named = {axis.role: [axis.names[at] for at in ends.tolist()] for axis, ends in pairs}
+    names = (named.get(index, [None] * len(table.keys)) for index in problem.names)
+    kind = ProductShipment if problem.network.products else Shipment
+    return tuple(map(kind._make, zip(*names, table.lower.tolist(), strict=True)))
 
 
 def _from_json(text: bytes, grid: Grid, place: Place, context: Context) -> Table:
     def at(number: int) -> Place:
         return place._replace(cell=f"shipment {number}") if number else place
 
-    names = [Names(margin.role, margin.names) for margin in grid.margins]
+    names = [Names(margin.role, margin.names) for margin in grid.axes]
     builder = TableBuilder(_AMOUNT, grid, at, context.faults)
     rows = []
     for number, item in enumerate(_shipments(text, place), 1):
         amount = item.get("amount")
-        texts = ["" if item.get(role) is None else str(item[role]) for role in ROLES]
+        texts = ["" if item.get(role) is None else str(item[role]) for role in grid.roles]
         complaints = [n.complaint(t) for n, t in zip(names, texts, strict=False) if n[t] == UNKNOWN]
-        if texts[2] and len(names) == 2:
-            complaints.append("this has a conveyance, but the problem lists none")
+        for role in INDICES:
+            if item.get(role) and role not in grid.roles:
+                complaints.append(f"this has a {role}, but the problem lists none")
         if not (isinstance(amount, float) and math.isfinite(amount)):
             complaints.append("the amount must be a number")
         if complaints:

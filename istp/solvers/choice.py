@@ -5,7 +5,7 @@ from typing import Protocol
 
 from istp.model.clock import Clock
 from istp.model.errors import InputError
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers.scaling import Units
 
@@ -29,18 +29,19 @@ def require(name: str) -> None:
         backends.require(name, also=("auto", "pricing"))
 
 
-def choose(name: str, problem: Problem, objectives: Sequence[Objective]) -> Solver:
+def choose(name: str, program: Program, objectives: Sequence[Objective]) -> Solver:
     if name == "auto":
-        name = "pricing" if problem.continuous and problem.size >= CROSSOVER else "highs"
+        name = "pricing" if program.continuous and program.size >= CROSSOVER else "highs"
     if name == "pricing":
         from istp.solvers.pricing.engine import PricingSolver
 
-        if not problem.continuous:
+        if not program.continuous:
             raise InputError(
-                "the solver 'pricing' takes neither whole amounts nor fixed costs; use highs"
+                "the solver 'pricing' takes neither whole amounts nor fixed costs, nor other "
+                "whole choices; use highs"
             )
-        return PricingSolver(problem, objectives)
+        return PricingSolver(program, objectives)
     from istp.solvers.pulp.solver import PulpSolver
 
     require(name)
-    return PulpSolver(name, problem, objectives)
+    return PulpSolver(name, program, objectives)

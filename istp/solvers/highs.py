@@ -1,12 +1,16 @@
 """How istp sets up HiGHS and reads its status, with or without PuLP in between."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
+import numpy as np
 
 from istp.model.errors import SolverError
+from istp.model.parts import Floats, Indices
 from istp.model.stage import Status
+from istp.model.totals import Entries
 
 TOLERANCE = 1e-9
 
@@ -24,6 +28,44 @@ OPTIONS: dict[str, Any] = {
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
 }
+
+
+def model(options: Mapping[str, Any]) -> Any:
+    """An empty model with istp's settings and these."""
+    empty = highspy.Highs()
+    for option, value in {**OPTIONS, **options}.items():
+        check(empty.setOptionValue(option, value))
+    return empty
+
+
+def add_rows(model: Any, lower: Floats, upper: Floats, entries: Entries) -> None:
+    check(
+        model.addRows(
+            len(lower),
+            lower,
+            upper,
+            *_packed(entries.row, entries.column, entries.value, len(lower)),
+        )
+    )
+
+
+def add_columns(model: Any, costs: Floats, lower: Floats, upper: Floats, entries: Entries) -> None:
+    packed = _packed(entries.column, entries.row, entries.value, len(costs))
+    check(model.addCols(len(costs), costs, lower, upper, *packed))
+
+
+def _packed(
+    major: Indices, minor: Indices, values: Floats, count: int
+) -> tuple[int, Indices, Indices, Floats]:
+    order = np.argsort(major, kind="stable")
+    starts = np.searchsorted(major[order], np.arange(count))
+    return len(order), starts.astype(np.int32), minor[order].astype(np.int32), values[order]
+
+
+def run(model: Any, seconds: float) -> None:
+    # HiGHS counts its time limit over all runs together.
+    model.setOptionValue("time_limit", model.getRunTime() + seconds)
+    model.run()
 
 
 def check(code: Any) -> None:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from istp.model.parts import Floats, Indices
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.stage import Goal, Objective, Stage
+from istp.model.totals import Gap
 
 # The whole flow is scaled to about this, which puts a tolerance of 1e-9 at 1e-12 of it.
 _FLOW = 1024
@@ -30,6 +31,16 @@ class Units(NamedTuple):
     def value(self) -> float:
         return self.cost * self.amount
 
+    def rows(self, program: Program) -> Floats:
+        """A row without routes counts switches, which are 0 or 1 in any units."""
+        sizes = [self.amount if total.terms else 1.0 for total in program.totals]
+        return np.repeat(sizes, list(map(len, program.totals)))
+
+    def extras(self, program: Program) -> Floats:
+        rows = self.rows(program)
+        parts = (rows[e.rows] if isinstance(e, Gap) else np.ones(e.count) for e in program.extras)
+        return np.concatenate([[], *parts])
+
     def goal(self, goal: Goal) -> Goal:
         unit = self.costs[goal.objective] * self.amount
         return Goal(goal.objective, goal.target / unit, goal.give * self.shortfall / unit)
@@ -41,10 +52,10 @@ class Units(NamedTuple):
         return multipliers
 
 
-def candidates(problem: Problem, objectives: Sequence[Objective], stage: Stage) -> Iterator[Units]:
+def candidates(program: Program, objectives: Sequence[Objective], stage: Stage) -> Iterator[Units]:
     """Units to try in turn. The first suits all but data of wildly mixed sizes."""
     seen = set()
-    for amount in _amount_units(problem):
+    for amount in _amount_units(program):
         # A low quantile comes first: the largest cost may be a stand-in for "never".
         for quantile in (0.1, 1.0, 0.0):
             sizes = (o.magnitudes[int(quantile * (len(o.magnitudes) - 1))] for o in objectives)
@@ -55,7 +66,7 @@ def candidates(problem: Problem, objectives: Sequence[Objective], stage: Stage) 
 
 
 def affordable(
-    problem: Problem, objectives: Sequence[Objective], stage: Stage, units: Units, routes: Indices
+    program: Program, objectives: Sequence[Objective], stage: Stage, units: Units, routes: Indices
 ) -> Indices:
     """`routes` without those on which mere dust would break a goal, such as one costing 1e12.
 
@@ -68,17 +79,19 @@ def affordable(
             (abs(goal.target) + goal.give) / (_FLOW * units.amount), units.costs[goal.objective]
         )
         wanted &= objectives[goal.objective].unit[routes] <= _DEAR * usual
-    return routes[wanted | (problem.limits(routes).lower > 0)]
+    return routes[wanted | (program.limits(routes).lower > 0)]
 
 
-def _amount_units(problem: Problem) -> list[float]:
-    if problem.integer:
+def _amount_units(program: Program) -> list[float]:
+    if program.integer:
         return [1.0]
-    ends = np.concatenate([problem.row_lower, problem.row_upper, *(problem.route_limit or ())])
+    amounts = [total for total in program.totals if total.terms and total.kind != "budget"]
+    rows = (end for total in amounts for end in (total.lower, total.upper))
+    ends = np.concatenate([*rows, *(program.route_limit or ())])
     ends = ends[(ends > 0) & np.isfinite(ends)]
     if not ends.size:
         return [1.0]
-    needed = max(margin.lower.sum() for margin in problem.margins) or float(np.median(ends))
+    needed = max(total.lower.clip(0).sum() for total in amounts[:3]) or float(np.median(ends))
     sizes = (needed / _FLOW, ends.min() * _FLOW, ends.max() / _FLOW, needed / _FLOW**2)
     return [_power_of_two(size) for size in sizes]
 

@@ -6,6 +6,7 @@ import shutil
 import highspy
 import numpy as np
 
+from istp.solvers.highs import add_columns
 from istp.solvers.pulp.versions import bundled_cbc
 from tests.benchmarks.timing import process, timed
 
@@ -22,10 +23,11 @@ def whole_model(problem, cost, **options):
     model, size = highspy.Highs(), problem.size
     for option, value in {"output_flag": False, "presolve": "off", **options}.items():
         model.setOptionValue(option, value)
-    none, rows = np.zeros(0, np.int32), problem.rows(slice(None)).T.ravel().astype(np.int32)
-    model.addRows(len(problem.row_lower), problem.row_lower, problem.row_upper, 0, none, none, [])
-    starts, bounds = np.arange(size, dtype=np.int32) * 3, (np.zeros(size), np.full(size, np.inf))
-    model.addCols(size, cost, *bounds, 3 * size, starts, rows, np.ones(3 * size))
+    program, none = problem.program, np.zeros(0, np.int32)
+    model.addRows(len(program.row_lower), program.row_lower, program.row_upper, 0, none, none, [])
+    add_columns(
+        model, cost, np.zeros(size), np.full(size, np.inf), program.entries(np.arange(size))
+    )
     return model
 
 

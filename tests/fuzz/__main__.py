@@ -1,4 +1,4 @@
-"""`python -m tests.fuzz yaml|cells|layouts|formulas|workbook [FLAG...]` fuzzes a reader with atheris.
+"""`python -m tests.fuzz TARGET [FLAG...]` fuzzes a reader in targets.py with atheris.
 
 Flags go to libFuzzer, like `-max_total_time=600`. Keep each finding in test_findings.py.
 """

@@ -26,12 +26,17 @@ SOLID = MARGINS + b"conveyance: {road: any, rail: 3}\n"
 def _read(files, **choices):
     with suppress(InputError):
         problem = read_problem(next(iter(files)), Context(files=Files(files), **choices))
-        assert ((problem.row_lower >= 0) & (problem.row_lower <= problem.row_upper)).all()
-        assert (np.diff(np.ravel_multi_index(problem.routes, problem.shape)) > 0).all()
+        assert all(((m.lower >= 0) & (m.lower <= m.upper)).all() for m in problem.margins)
+        assert (
+            np.diff(
+                np.ravel_multi_index([*problem.ends.values()], [*map(len, problem.names.values())])
+            )
+            > 0
+        ).all()
         for criterion in problem.criteria:
             for lower, upper in filter(None, (criterion.unit, criterion.fixed)):
                 assert ((lower > -1e15) & (lower <= upper) & (upper < 1e15)).all()
-        floor, limit = problem.limits(slice(None))
+        floor, limit = problem.program.limits(slice(None))
         assert ((floor >= 0) & (floor <= limit)).all()
         return problem
     return None

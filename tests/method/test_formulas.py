@@ -9,7 +9,7 @@ from istp.method import reports
 from istp.method.bounds import Bounds
 from istp.method.infeasibility import balancing
 from istp.method.objectives import build_objectives
-from istp.method.proof import bound
+from istp.method.proof.bound import cost_bound, stage_bound
 from istp.method.questions.export import export
 from istp.model.parts import Plan
 from istp.model.stage import Goal, Outcome, Stage
@@ -33,7 +33,7 @@ def test_totals_that_cannot_meet_and_their_balance():
     ):
         istp.solve(problem)
     balanced = balancing.balanced(problem)
-    assert (balanced.row_lower.tolist(), balanced.row_upper.tolist()) == (
+    assert (balanced.program.row_lower.tolist(), balanced.program.row_upper.tolist()) == (
         [4, 6, 0, 0, 0],
         [4, 6, 8, 7, INF],
     )
@@ -78,8 +78,8 @@ def test_an_unproven_best_is_the_best_of_all_plans_seen():
 def test_prices_against_infinite_and_far_ends():
     def bound(supply, prices):
         problem = build([supply], [[2, 6]], [[3]])
-        return bound.cost_bound(
-            problem, build_objectives(problem, ()), np.ones(1), np.array(prices), flow=2
+        return cost_bound(
+            problem.program, build_objectives(problem, ()), np.ones(1), np.array(prices), flow=2
         )
 
     assert bound([0, INF], [-1.0, 3, 0]) == 6  # any price may be replaced by 0
@@ -90,7 +90,7 @@ def test_prices_against_infinite_and_far_ends():
 def test_only_rewards_lower_the_bound_of_a_problem_with_fixed_costs():
     problem = build([[0, 1]], [[0, 1]] * 2, [[0, 0]], fixed_cost=[[-4, 9]], integer=True)
     stage, objectives = Stage("best", (1.0,)), build_objectives(problem, ())
-    assert bound.stage_bound(problem, objectives, stage, np.zeros(4), np.zeros(0), 1) == -4
+    assert stage_bound(problem.program, objectives, stage, np.zeros(4), np.zeros(0), 1) == -4
 
 
 def test_totals_snap_to_their_ends_and_positions_lose_their_dust():

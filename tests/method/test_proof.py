@@ -12,7 +12,9 @@ from tests.cases import INF
 
 def bound(problem, prices):
     objectives = build_objectives(problem, ["centre"])
-    return cost_bound(problem, objectives, np.ones(1), np.array(prices, dtype=float), flow=1)
+    return cost_bound(
+        problem.program, objectives, np.ones(1), np.array(prices, dtype=float), flow=1
+    )
 
 
 @pytest.mark.parametrize(
@@ -44,5 +46,7 @@ def test_multipliers_too_large_for_the_shortfall_are_scaled_down():
     problem = Problem.from_arrays([2], [2], [[3]])
     stage = Stage("compromise", (0.0,), (Goal(0, 1, 10),))
     prices, multipliers = np.array([3.0, 0, 0]), np.ones(1)
-    found = stage_bound(problem, build_objectives(problem, []), stage, prices, multipliers, 2)
+    found = stage_bound(
+        problem.program, build_objectives(problem, []), stage, prices, multipliers, 2
+    )
     assert found == pytest.approx(0.5)

@@ -294,7 +294,7 @@ def test_a_tableau(write, text):
         (",X,Y,Supply\nA,4,5,2\nDemand,2,,\n", "no destination): the amount is missing"),
         (",X,Supply\nA,4,\nDemand,2,\n", "supply of A: the amount is missing"),
         (",X,Supply\nA,4,2\nDemand,2,\nDemand,3,\n", "more than one Demand row"),
-        (",Mode,X,Supply\nA,road,4,2\nDemand,,2,\n", "no place for the amounts of 'Mode'"),
+        (",Mode,X,Supply\nA,road,4,2\n", "no Demand row"),
         (HEAD + "A,X,4\n", "name it in a problem file as `cost:`"),
         (",X,Supply (kt)\nA,4,2\nDemand (t),2,\n", "are in kt and t"),
         ("a,b\n1,2\n", "no Supply column"),

@@ -14,7 +14,7 @@ from istp.model.generator import random_problem
 from istp.model.parts import Intervals
 from istp.solvers.choice import CROSSOVER
 from istp.solvers.pricing import engine
-from istp.solvers.pricing.sinkhorn import Estimate
+from istp.solvers.pricing.start import Estimate
 from tests.cases import cut_off, outcome, priced, problem_of, random_case, seeds
 
 
@@ -41,8 +41,8 @@ def test_agrees_with_pulp(seed, criteria, limits, bounds):
 
 @given(seeds, st.booleans(), st.sampled_from([0, 1e6]), st.sampled_from([1e-3, 100]))
 def test_a_useless_estimate_changes_no_answer(monkeypatch, seed, limits, error, penalty):
-    def useless(problem, *_):
-        prices = np.random.default_rng(seed).normal(0, error, len(problem.row_lower))
+    def useless(layout, *_):
+        prices = np.random.default_rng(seed).normal(0, error, len(layout.program.row_lower))
         return Estimate(prices, np.zeros(0, np.intp), penalty / 100)
 
     monkeypatch.setattr(engine, "estimate", useless)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from istp.model.errors import InputError
 from istp.model.parts import Indices, Margin, Plan
 from istp.model.problem import Problem
 from istp.model.rounding import tidy_number, tidy_sum
@@ -20,6 +21,8 @@ _LIMITS = {"supply": "supplies", "demand": "demands", "conveyance": "conveyance 
 
 def clash(problem: Problem) -> tuple[Margin, Margin] | None:
     """A margin that needs more than another allows, and that other."""
+    if not problem.network.keeps_margins:
+        return None
     needing = max(problem.margins, key=lambda margin: margin.lower.sum())
     allowing = min(problem.margins, key=lambda margin: margin.upper.sum())
     return (needing, allowing) if _exceeds(needing, allowing.upper.sum()) else None
@@ -35,7 +38,8 @@ def clash_message(problem: Problem, needing: Margin, allowing: Margin) -> str:
     return (
         f"the totals cannot meet, as {sums} "
         f"({exact(tidy_number(least - most, least))} apart). "
-        f"Write {{max: …}} if {_LIMITS[needing.kind]} are limits, or use --balance"
+        f"Write {{max: …}} if {_LIMITS[needing.kind]} are limits (in a sheet, head them max), "
+        "or use --balance"
     )
 
 
@@ -85,6 +89,11 @@ def reconciled(problem: Problem) -> Problem:
 
 def balanced(problem: Problem) -> Problem:
     """The textbook dummy row or column: ship all that the tightest margin allows."""
+    if not problem.network.keeps_margins:
+        raise InputError(
+            "balancing does not go with products, hubs, opening costs or shortage costs; "
+            "write supplies as {max: …}, and give a shortage_cost for demand that may go unmet"
+        )
     if clash(problem) is None:
         return problem
     flow = min(margin.upper.sum() for margin in problem.margins)
@@ -109,7 +118,7 @@ def balance_notes(stated: Problem, plan: Plan | None) -> list[str]:
         state = {"supply": "left over", "demand": "short", "conveyance": "unused"}[margin.kind]
         note = f"Balanced: {number(margin.lower.sum() - flow)} of {margin.kind} is {state}"
         if plan is not None:
-            missing = margin.lower - stated.by_margin(stated.row_totals(plan))[axis]
+            missing = margin.lower - stated.program.by_total(stated.program.loads(plan))[axis]
             rows = np.flatnonzero(missing > 1e-9 * margin.lower)
             note += f" ({listing([f'{margin.names[r]}: {number(missing[r])}' for r in rows])})"
         notes.append(f"{note}.")

@@ -6,14 +6,13 @@ again leaves out what plays no part.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from istp.method.infeasibility.elastic import Relief, least_breach
 from istp.model.clock import Clock
-from istp.model.parts import Floats, Indices, Intervals, Routes
-from istp.model.problem import Problem
+from istp.model.parts import Floats, Indices, Intervals, Mask
+from istp.model.program import Program
 
 # The search may look at this many routes in all, where a program counts for at least `_OVERHEAD`.
 # Counting work rather than seconds keeps the answer the same from run to run.
@@ -25,9 +24,9 @@ _DUST = 1e-9
 class Ends:
     """Numbers every bound: the rows' lower ends, the routes' floors, then their upper ends."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.rows = problem, len(problem.row_lower)
-        self.half = self.rows + problem.size
+    def __init__(self, program: Program) -> None:
+        self.program, self.rows = program, len(program.row_lower)
+        self.half = self.rows + program.size
         self._starts = (0, self.rows, self.half, self.half + self.rows)
 
     def of(
@@ -47,18 +46,19 @@ class Ends:
         return lower_rows, floors, upper_rows, limits
 
 
-def certified(problem: Problem, relief: Relief) -> tuple[Indices, Indices, Indices, Indices] | None:
+def certified(program: Program, relief: Relief) -> tuple[Indices, Indices, Indices, Indices] | None:
     """The bounds that the prices prove to conflict, as `Ends.of` takes them; or else None."""
     assert relief.prices is not None
     prices = np.where(np.abs(relief.prices) > _DUST, relief.prices, 0.0)
-    gains = problem.route_prices(prices, np.arange(problem.size))
-    floor, limit = problem.limits(slice(None))
-    needing = np.flatnonzero((prices > 0) & (problem.row_lower > 0))
-    allowing = np.flatnonzero(prices < 0)
+    gains = program.route_prices(prices, np.arange(program.size))
+    floor, limit = program.limits(slice(None))
+    firm, signed = _kinds(program)
+    needing = np.flatnonzero((prices > 0) & ~firm & (signed | (program.row_lower > 0)))
+    allowing = np.flatnonzero((prices < 0) & ~firm)
     floors, limits = np.flatnonzero((gains < -_DUST) & (floor > 0)), np.flatnonzero(gains > _DUST)
-    needed = prices[needing] @ problem.row_lower[needing] - gains[floors] @ floor[floors]
-    allowed = gains[limits] @ limit[limits] - prices[allowing] @ problem.row_upper[allowing]
-    return (needing, floors, allowing, limits) if needed > allowed * (1 + 1e-13) else None
+    needed = prices[needing] @ program.row_lower[needing] - gains[floors] @ floor[floors]
+    allowed = gains[limits] @ limit[limits] - prices[allowing] @ program.row_upper[allowing]
+    return (needing, floors, allowing, limits) if needed > allowed + 1e-13 * abs(allowed) else None
 
 
 def smallest(ends: Ends, conflict: Indices, clock: Clock) -> Indices:
@@ -70,38 +70,42 @@ def smallest(ends: Ends, conflict: Indices, clock: Clock) -> Indices:
             last = int(conflict[start : start + run][-1])
             rest = np.delete(conflict, slice(start, start + run))
             # Without a lower end, shipping nothing will do.
-            if not rest.size or rest[0] >= ends.half:
+            if not rest.size or (rest[0] >= ends.half and ends.program.row_upper.min() >= 0):
                 continue
-            problem, routes = _alone(ends, rest)
-            if (spent := spent + problem.size + 20 * ends.rows + _OVERHEAD) > _BUDGET:
+            program, routes = _alone(ends, rest)
+            if (spent := spent + program.size + 20 * ends.rows + _OVERHEAD) > _BUDGET:
                 return conflict
-            if found := certified(problem, least_breach(problem, clock)):
+            if found := certified(program, least_breach(program, clock)):
                 conflict = ends.of(found[0], routes[found[1]], found[2], routes[found[3]])
     return conflict
 
 
-def _alone(ends: Ends, kept: Indices) -> tuple[Problem, Indices]:
+def _alone(ends: Ends, kept: Indices) -> tuple[Program, Indices]:
     """The problem with only these bounds, over the routes that could help to meet them."""
-    problem = ends.problem
+    program = ends.program
     needing, floors, allowing, limits = ends.split(kept)
-    lower, upper = _only(problem.row_lower, needing, 0), _only(problem.row_upper, allowing, np.inf)
-    floor, limit = problem.limits(slice(None))
+    firm, signed = _kinds(program)
+    lower = np.where(firm, 0, _only(program.row_lower, needing, 0))
+    lower[np.setdiff1d(np.flatnonzero(signed & ~firm), needing)] = -np.inf
+    upper = np.where(firm, 0, _only(program.row_upper, allowing, np.inf))
+    floor, limit = program.limits(slice(None))
     floor, limit = _only(floor, floors, 0), _only(limit, limits, np.inf)
-    routes = np.concatenate(
-        [
-            np.flatnonzero(problem.route_prices(lower, b) + floor[b]) + b.start
-            for b in problem.blocks()
-        ]
-        or [floors]
+    wanted = ((lower > 0) | (signed & (np.isfinite(lower) | np.isfinite(upper)))).astype(float)
+    helping = (
+        np.flatnonzero(program.route_prices(wanted, b, gross=True) + floor[b]) + b.start
+        for b in program.blocks()
     )
-    bounds = zip(problem.margins, problem.by_margin(lower), problem.by_margin(upper), strict=True)
-    alone = replace(
-        problem.with_margins(*(replace(m, lower=low, upper=high) for m, low, high in bounds)),
-        routes=Routes(*(end[routes] for end in problem.routes)),
-        criteria=(),
-        route_limit=Intervals(floor[routes], limit[routes]),
-    )
-    return alone, routes
+    routes = np.concatenate([floors[:0], *helping])
+    return program.with_rows(lower, upper).with_routes(
+        routes, Intervals(floor[routes], limit[routes])
+    ), routes
+
+
+def _kinds(program: Program) -> tuple[Mask, Mask]:
+    """The rows that always hold, as what enters a hub leaves it, and those that may be negative."""
+    sizes = np.diff(program.starts)
+    firm = np.repeat([total.kind == "balance" for total in program.totals], sizes)
+    return firm, np.repeat([total.signed for total in program.totals], sizes)
 
 
 def _only(values: Floats, kept: Indices, otherwise: float) -> Floats:

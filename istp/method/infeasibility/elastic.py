@@ -1,22 +1,22 @@
-"""The problem in which any bound may be broken, at a cost of 1 per unit.
+"""The program in which any bound may be broken, at a cost of 1 per unit.
 
-It is an ordinary problem with a spare row in each margin, so solvers need not know of it.
+It is an ordinary program with gaps on its rows, so solvers need not know of it.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from istp.method.objectives import build_objectives
-from istp.method.runner import Runner
+from istp.method.runner import optimum
 from istp.model.clock import Clock
-from istp.model.parts import Criterion, Floats, Indices, Intervals, Margin, Plan, Routes
-from istp.model.problem import Problem
+from istp.model.parts import Floats, Intervals, Plan
+from istp.model.program import Program
 from istp.model.rounding import tidy, whole_ends
-from istp.model.stage import Stage
-from istp.solvers.choice import choose
+from istp.model.totals import Gap, Switch, Term
 
-_NO_ROUTE = -1
+# These are no amounts that a user could change.
+_FIRM = ("balance", "single_source")
 
 
 class Relief(NamedTuple):
@@ -27,83 +27,61 @@ class Relief(NamedTuple):
     flow: float  # what rounding errors in the plan are relative to
 
 
-class _Pieces(NamedTuple):
-    """Routes of the elastic problem, with the real route that each is a part of."""
-
-    real: Indices
-    ends: Indices  # shape (3, routes)
-    cost: Floats
-    limit: Floats
-
-
-def least_breach(problem: Problem, clock: Clock) -> Relief:
-    """With whole amounts if `problem` wants them."""
-    rows = _usable(Intervals(problem.row_lower, problem.row_upper), problem.integer)
-    limits = _usable(problem.limits(slice(None)), problem.integer)
-    # No shipment is of use unless it helps to reach a lower end, so no excess is greater.
-    flow = float(rows.lower.sum() + limits.lower.sum())
-    room = np.where(rows.upper < flow, flow, 0.0)
-    parts = [*_route_pieces(problem, limits), *_row_pieces(problem, rows.lower, room)]
-    real, ends, cost, limit = (
-        np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)
+def least_breach(program: Program, clock: Clock) -> Relief:
+    """With whole amounts and switches if `program` has them."""
+    rows = Intervals(program.row_lower, program.row_upper)
+    limits = program.limits(slice(None))
+    if program.integer:
+        plain = np.repeat(
+            [_is_whole(total.terms) and total.kind != "budget" for total in program.totals],
+            np.diff(program.starts),
+        )
+        rows, limits = Intervals(*np.where(plain, _usable(rows), rows)), _usable(limits)
+    flow = float(rows.lower.clip(0).sum() + limits.lower.sum())
+    # An amount earns up to its route's floor, is free up to its limit, and costs beyond it.
+    sizes = np.array(
+        [limits.lower, limits.upper - limits.lower, np.where(np.isfinite(limits.upper), np.inf, 0)]
     )
-    order = np.argsort(ends[0], kind="stable")
-    shifted = zip(problem.margins, *(problem.by_margin(end + room) for end in rows), strict=True)
-    supply, demand, conveyance = (
-        Margin(m.kind, (*m.names, "spare"), np.append(lower, 0), np.append(upper, np.inf))
-        for m, lower, upper in shifted
+    real, piece = np.nonzero(sizes.T)
+    elastic = program.with_rows(*rows).with_routes(
+        real, Intervals(np.zeros(len(real)), sizes[piece, real])
     )
-    cost = cost[order]
-    elastic = Problem(
-        *(supply, demand, conveyance, Routes(*ends[:, order])),
-        criteria=(Criterion("change", Intervals(cost, cost)),),
-        route_limit=Intervals(np.zeros(len(order)), limit[order]),
-        integer=problem.integer,
-    )
-    objectives = build_objectives(elastic, ())
-    solver = choose("highs" if problem.integer else "pricing", elastic, objectives)
-    solved = Runner(elastic, objectives, solver, clock).run(Stage("explaining", (1.0,)))
-    if not solved.optimal:
-        raise clock.expired()
-    used = real[order[solved.plan.routes]]
-    routes, which = np.unique(used[used != _NO_ROUTE], return_inverse=True)
-    amounts = np.bincount(which, solved.plan.amounts[used != _NO_ROUTE], len(routes))
-    prices = solved.prices
-    if prices is not None:
-        prices = np.concatenate([part[:-1] for part in elastic.by_margin(prices)])
-    return Relief(Plan(routes, tidy(amounts.astype(np.float64), flow)), prices, flow)
+    extras = (replace(e, least=None) if isinstance(e, Switch) else e for e in elastic.extras)
+    gaps = _gaps(elastic)
+    elastic = replace(elastic, extras=(*extras, *gaps))
+    costs = np.repeat([0.0, 1.0], [len(program.extra_limits.lower), sum(gap.count for gap in gaps)])
+    solved = optimum(elastic, piece.astype(np.float64) - 1, clock, costs)
+    routes, which = np.unique(real[solved.plan.routes], return_inverse=True)
+    amounts = np.bincount(which, solved.plan.amounts, len(routes)).astype(np.float64)
+    # Without routes no solver is asked, and every unmet end takes part.
+    prices = solved.prices if real.size else (rows.lower > 0).astype(np.float64) - (rows.upper < 0)
+    return Relief(Plan(routes, tidy(amounts, flow)), prices, flow)
 
 
-def _usable(bounds: Intervals, integer: bool) -> Intervals:
-    if not integer:
-        return bounds
+def _is_whole(terms: tuple[Term, ...]) -> bool:
+    return all(term.weight is None or term.weight.dtype.kind != "f" for term in terms)
+
+
+def _usable(bounds: Intervals) -> Intervals:
     lower, upper = whole_ends(bounds)
     return Intervals(lower, np.maximum(upper, lower))
 
 
-def _route_pieces(problem: Problem, limits: Intervals) -> list[_Pieces]:
-    """An amount earns up to its route's floor, is free up to its limit, and costs beyond it."""
-    ends, endless = np.array(problem.routes), np.where(np.isfinite(limits.upper), np.inf, 0)
-    pieces = []
-    for cost, size in ((-1.0, limits.lower), (0.0, limits.upper - limits.lower), (1.0, endless)):
-        real = np.flatnonzero(size)
-        pieces.append(_Pieces(real, ends[:, real], np.full(len(real), cost), size[real]))
-    return pieces
-
-
-def _row_pieces(problem: Problem, lower: Floats, room: Floats) -> list[_Pieces]:
-    """Routes between one real row and spare ones.
-
-    One makes up for a total below its lower end. The other earns for filling the `room` by which
-    the row's ends were raised, so that every unit of excess forgoes 1.
-    """
-    pieces = []
-    for cost, sizes in ((1.0, lower), (-1.0, room)):
-        for axis, size in enumerate(problem.by_margin(sizes)):
-            rows = np.flatnonzero(size)
-            ends = np.array(problem.shape, np.int32)[:, None].repeat(len(rows), axis=1)
-            ends[axis] = rows
-            pieces.append(
-                _Pieces(np.full(len(rows), _NO_ROUTE), ends, np.full(len(rows), cost), size[rows])
-            )
-    return pieces
+def _gaps(program: Program) -> list[Gap]:
+    free = np.repeat([total.kind not in _FIRM for total in program.totals], np.diff(program.starts))
+    signed = np.repeat(
+        [t.signed or t.kind == "budget" for t in program.totals], np.diff(program.starts)
+    )
+    lacking = free & np.where(signed, np.isfinite(program.row_lower), program.row_lower > 0)
+    for extra in program.extras:
+        if isinstance(extra, Gap):  # it makes up for its rows already
+            lacking[extra.rows] = False
+    sides = (
+        (np.flatnonzero(lacking), 1),
+        (np.flatnonzero(free & np.isfinite(program.row_upper)), -1),
+    )
+    return [
+        Gap("breach", rows, np.full(len(rows), np.inf), {}, sign)
+        for rows, sign in sides
+        if rows.size
+    ]

@@ -1,10 +1,11 @@
 """A lower bound on a stage's optimum that needs no trust in the solver.
 
-For any row prices y, with reduced costs r = c − y_i − y_j − y_k, weak duality gives
+For any row prices y, with reduced costs r = c − Aᵀy, weak duality gives
 
     min c·x ≥ Σ_rows (y⁺·lower − y⁻·upper) + Σ_routes min(r·floor, r·capacity).
 
-Goals join in through their multipliers, which turn them into part of a blended cost.
+Extras count like routes. Goals join in through their multipliers, which turn them into part of a
+blended cost.
 """
 
 import math
@@ -13,8 +14,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from istp.model.parts import Floats
-from istp.model.problem import Problem
-from istp.model.stage import Objective, Stage, blended
+from istp.model.program import Program
+from istp.model.stage import Objective, Stage, blended, blended_extras
 
 # How far rounding in the duals may push a price or reduced cost past zero, relative to the
 # numbers it comes from. It matters where the end that it multiplies is infinite or enormous.
@@ -23,7 +24,7 @@ _FAR = 1e4
 
 
 def stage_bound(
-    problem: Problem,
+    program: Program,
     objectives: Sequence[Objective],
     stage: Stage,
     prices: Floats,
@@ -37,30 +38,32 @@ def stage_bound(
         prices, multipliers = prices / weight, multipliers / weight
     blend = stage.priced_blend(multipliers)
     targets = (m * goal.target for goal, m in zip(stage.goals, multipliers, strict=True))
-    terms = [cost_bound(problem, objectives, blend, prices, flow), -math.fsum(targets)]
-    for share, objective in zip(blend, objectives, strict=True):
-        if objective.fixed is not None:
-            terms.append(float(np.minimum(share * objective.fixed, 0).sum()))
-    return sum(terms)
+    return cost_bound(program, objectives, blend, prices, flow) - math.fsum(targets)
 
 
 def cost_bound(
-    problem: Problem, objectives: Sequence[Objective], blend: Floats, prices: Floats, flow: float
+    program: Program, objectives: Sequence[Objective], blend: Floats, prices: Floats, flow: float
 ) -> float:
     """The bound above for the cost `blend · objectives`; −inf if the prices prove nothing."""
     far = _FAR * flow
-    prices = _without_dust(problem, prices, far)
-    ends = np.where(prices < 0, problem.row_upper, problem.row_lower)
-    terms = (prices * ends).tolist()
+    prices = _without_dust(program, prices, far)
+    ends = np.where(prices < 0, program.row_upper, program.row_lower)
+    terms = (prices[prices != 0] * ends[prices != 0]).tolist()
     sizes = np.abs(prices)
-    for block in problem.blocks():
-        reduced = blended(objectives, blend, block) - problem.route_prices(prices, block)
-        if problem.route_limit is not None:
-            terms.append(float((reduced.clip(0) * problem.route_limit.lower[block]).sum()))
+    if program.extras:
+        costs = blended_extras(objectives, blend)
+        reduced = costs - program.extra_prices(prices)
+        floor, limit = program.extra_limits
+        limit = np.where(np.isinf(limit) & (-reduced <= _DUST * np.abs(costs)), flow, limit)
+        terms.append(float(reduced @ np.where(reduced < 0, limit, floor)))
+    for block in program.blocks():
+        reduced = blended(objectives, blend, block) - program.route_prices(prices, block)
+        if program.route_limit is not None:
+            terms.append(float((reduced.clip(0) * program.route_limit.lower[block]).sum()))
         gaining = np.flatnonzero(reduced < 0)
         reduced, routes = reduced[gaining], gaining + block.start
-        capacity = problem.capacity(routes)
-        size = problem.route_prices(sizes, routes)
+        capacity = program.capacity(routes)
+        size = program.route_prices(sizes, routes, gross=True)
         size += sum(abs(w * o.unit[routes]) for w, o in zip(blend, objectives, strict=True))
         # Dust counts as if the route could carry the plan's whole flow, rather than without end.
         dust = (capacity > far) & (-reduced <= _DUST * size)
@@ -68,7 +71,8 @@ def cost_bound(
     return math.fsum(terms)
 
 
-def _without_dust(problem: Problem, prices: Floats, far: float) -> Floats:
+def _without_dust(program: Program, prices: Floats, far: float) -> Floats:
     """Any prices give a valid bound, so those that would multiply an infinite end can be zero."""
-    dust = (problem.row_upper > far) & (prices >= -_DUST * np.abs(prices).max())
-    return np.where((prices < 0) & (dust | np.isinf(problem.row_upper)), 0.0, prices)
+    dust = (program.row_upper > far) & (prices >= -_DUST * np.abs(prices).max())
+    endless = np.isinf(np.where(prices < 0, program.row_upper, program.row_lower))
+    return np.where(((prices < 0) & dust) | endless, 0.0, prices)

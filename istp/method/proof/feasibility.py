@@ -3,20 +3,20 @@
 import numpy as np
 
 from istp.model.parts import Floats, Indices, Mask, Plan
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.rounding import tidy, tidy_number
 
 TOLERANCE = 1e-9
 
 
-def accept(problem: Problem, plan: Plan) -> Plan | None:
+def accept(program: Program, plan: Plan) -> Plan | None:
     """The plan without its rounding dust, if it then keeps every bound."""
     if not np.isfinite(plan.amounts).all():
         return None
-    if problem.integer:
+    if program.integer:
         amounts = np.round(plan.amounts)
     else:
-        amounts = np.minimum(plan.amounts, problem.capacity(plan.routes))
+        amounts = np.minimum(plan.amounts, program.capacity(plan.routes))
     # Dust is relative to the whole flow, unless that would wipe out a real but tiny shipment.
     for sparing in (False, True):
         if sparing:
@@ -24,29 +24,38 @@ def accept(problem: Problem, plan: Plan) -> Plan | None:
         else:
             clean = tidy(amounts, float(amounts.sum()))
         candidate = Plan(plan.routes[clean > 0], clean[clean > 0])
-        if keeps_bounds(problem, candidate):
+        if keeps_bounds(program, candidate):
             return candidate
     return None
 
 
-def keeps_bounds(problem: Problem, plan: Plan, allowance: float = 0.0) -> bool:
-    return not any(broken(problem, plan, allowance).size for broken in (broken_rows, broken_routes))
+def keeps_bounds(program: Program, plan: Plan, allowance: float = 0.0) -> bool:
+    return not any(broken(program, plan, allowance).size for broken in (broken_rows, broken_routes))
 
 
-def broken_rows(problem: Problem, plan: Plan, allowance: float | Floats = 0.0) -> Indices:
+def broken_rows(program: Program, plan: Plan, allowance: float | Floats = 0.0) -> Indices:
     """The rows whose totals lie outside their intervals."""
-    totals = problem.row_totals(plan)
-    return np.flatnonzero(_outside(totals, problem.row_lower, problem.row_upper, plan, allowance))
+    totals = program.row_totals(plan)
+    if any(total.signed or total.extras for total in program.totals):
+        # What cancels in a row, as at a hub, leaves its rounding behind.
+        mixed = np.repeat(
+            [t.signed or bool(t.extras) for t in program.totals], np.diff(program.starts)
+        )
+        gross = program.loads(plan, gross=True)
+        allowance = allowance + mixed * (
+            TOLERANCE * gross + 4e-12 * np.abs(plan.amounts).sum() * (gross > 0)
+        )
+    return np.flatnonzero(_outside(totals, program.row_lower, program.row_upper, plan, allowance))
 
 
-def broken_routes(problem: Problem, plan: Plan, allowance: float = 0.0) -> Indices:
+def broken_routes(program: Program, plan: Plan, allowance: float = 0.0) -> Indices:
     """The routes whose amounts lie outside their limits."""
     routes = plan.routes
-    if problem.route_limit is not None:
-        routes = np.union1d(routes, np.flatnonzero(problem.route_limit.lower))
+    if program.route_limit is not None:
+        routes = np.union1d(routes, np.flatnonzero(program.route_limit.lower))
     amounts = np.zeros(len(routes))
     amounts[np.searchsorted(routes, plan.routes)] = plan.amounts
-    broken: Indices = routes[_outside(amounts, *problem.limits(routes), plan, allowance)]
+    broken: Indices = routes[_outside(amounts, *program.limits(routes), plan, allowance)]
     return broken
 
 
@@ -57,6 +66,7 @@ def _outside(
     inherited = 4e-12 * np.abs(plan.amounts).sum()
 
     def slack(end: Floats) -> Floats:
+        end = np.abs(end)
         rounding: Floats = np.minimum(TOLERANCE * end, 0.25) + np.minimum(inherited, 1e-4 * end)
         return rounding + allowance
 

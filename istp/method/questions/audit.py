@@ -1,7 +1,7 @@
 """Judging someone's plan: what it breaks, how good it is, and whether another is better."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +12,11 @@ from istp.method.pipeline import Pipeline
 from istp.method.proof import feasibility
 from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
-from istp.model.parts import Indices, Plan, Routes
+from istp.model.network import combined
+from istp.model.parts import Indices, Intervals, Plan, Routes
 from istp.model.problem import Problem
-from istp.model.results import Audit, ObjectiveValue, Rival, Shipment, Totals, Violation
+from istp.model.results import Audit, Frozen, ObjectiveValue, Rival, Violation
+from istp.model.rounding import tidy_number
 from istp.model.stage import Goal, Stage
 
 # A plan must be better by this share of an objective's size to count as better.
@@ -25,9 +27,9 @@ def audit(pipeline: Pipeline, shipments: Iterable[Any], tolerance: float = 0.0) 
     if not 0 <= tolerance < math.inf:
         raise InputError(f"the tolerance must be a number of 0 or more, not {tolerance:g}")
     problem = pipeline.problem
-    routed, plan, spots = _locate(problem, shipments)
+    routed, plan, spots = locate(problem, shipments)
     open_plan = Plan(spots[spots >= 0], plan.amounts[spots >= 0])
-    violations = tuple(_violations(problem, open_plan, routed, plan, spots, tolerance))
+    violations = tuple(violations_of(routed, plan, spots, tolerance))
     # A closed route has no cost, so a plan that really uses one has no value.
     priced = not (np.abs(plan.amounts[spots < 0]) > tolerance).any()
     rating = _rating(pipeline, pipeline.runner.evaluate(open_plan) if priced else None, tolerance)
@@ -36,69 +38,99 @@ def audit(pipeline: Pipeline, shipments: Iterable[Any], tolerance: float = 0.0) 
     if violations or fields["status"] == "optimal":
         fields["status"] = "violated" if violations else "feasible"
     report = reports.plan_fields(routed, plan)
-    report["totals"] = reports.criterion_totals(problem, open_plan) if priced else Totals({})
+    if not priced:
+        report["totals"] = report["breakdown"] = Frozen({})
     return Audit(**fields, **rating, **report, violations=violations)
 
 
-def _locate(problem: Problem, shipments: Iterable[Any]) -> tuple[Problem, Plan, Indices]:
-    """A problem with just the plan's routes, the plan in it, and each route's place or −1."""
-    positions = [{name: index for index, name in enumerate(m.names)} for m in problem.margins]
-    amounts: dict[int, float] = {}
+def locate(problem: Problem, shipments: Iterable[Any]) -> tuple[Problem, Plan, Indices]:
+    """The problem with the plan's closed routes too, the plan in it, and each route's old place."""
+    indices, shape = list(problem.names), [len(names) for names in problem.names.values()]
+    positions = [{name: at for at, name in enumerate(names)} for names in problem.names.values()]
+    amounts: dict[tuple[int, ...], float] = {}
     for shipment in shipments:
-        *names, amount = _fields(shipment)
+        *names, amount = _fields(shipment, indices) if isinstance(shipment, Mapping) else shipment
         try:
-            ends = [
-                known["" if n is None else str(n)]
-                for known, n in zip(positions, names, strict=True)
-            ]
+            pairs = zip(positions, names, strict=True)
+            ends = tuple(known["" if name is None else str(name)] for known, name in pairs)
         except (KeyError, ValueError):
             raise InputError(
                 f"the shipment {(*names, amount)} does not give a source, destination and "
-                "conveyance (or None) of this problem, and an amount"
+                f"conveyance (or None){', a product' * (len(indices) > 3)} of this problem, "
+                f"and an amount"
             ) from None
-        key = int(np.ravel_multi_index(ends, problem.shape))
-        if key in amounts or not math.isfinite(amount):
+        if ends in amounts or not math.isfinite(amount):
             raise InputError(f"the shipment {(*names, amount)} is repeated, or not finite")
-        amounts[key] = float(amount)
-    keys = np.array(sorted(key for key, amount in amounts.items() if amount), dtype=np.int64)
-    routes = Routes(*np.unravel_index(keys, problem.shape))
-    open_keys = np.append(np.ravel_multi_index(problem.routes, problem.shape), -1)
-    spots = np.searchsorted(open_keys[:-1], keys)
+        amounts[ends] = float(amount)
+    used = sorted(ends for ends, amount in amounts.items() if amount)
+    keys = combined(list(np.array(used, np.intp).reshape(-1, len(shape)).T), shape, len(used))
+    open_keys = combined(list(problem.ends.values()), shape, problem.size)
+    spots = np.searchsorted(open_keys, keys)
+    closed = np.append(open_keys, -1)[spots] != keys
     plan = Plan(
-        np.arange(len(keys)), np.array([amounts[key] for key in keys.tolist()], dtype=float)
+        spots + np.cumsum(closed) - closed, np.array([amounts[ends] for ends in used], dtype=float)
     )
-    routed = replace(problem, routes=routes, criteria=(), route_limit=None)
-    return routed, plan, np.where(open_keys[spots] == keys, spots, -1)
-
-
-def _fields(shipment: Any) -> Iterable[Any]:
-    return map(shipment.get, Shipment._fields) if isinstance(shipment, Mapping) else shipment
-
-
-def _violations(
-    problem: Problem, open_plan: Plan, routed: Problem, plan: Plan, spots: Indices, tolerance: float
-) -> Iterator[Violation]:
-    totals = reports.row_totals(routed, plan).tolist()
-    for row in feasibility.broken_rows(routed, plan, tolerance).tolist():
-        margin, name = problem.row_name(row)
-        yield Violation(
-            margin.kind,
-            name,
-            totals[row],
-            float(problem.row_lower[row]),
-            float(problem.row_upper[row]),
+    if closed.any():
+        problem = _with_routes(
+            problem, spots[closed], list(np.array(np.unravel_index(keys[closed], shape)))
         )
-    carried = dict(zip(open_plan.routes.tolist(), open_plan.amounts.tolist(), strict=True))
-    broken = feasibility.broken_routes(problem, open_plan, tolerance)
-    limits = problem.limits(broken)
+    return problem, plan, np.where(closed, -1, spots)
+
+
+def _fields(shipment: Mapping[str, Any], indices: list[str]) -> list[Any]:
+    return [shipment.get(key) for key in (*indices, "amount")]
+
+
+def _with_routes(problem: Problem, spots: Indices, ends: Sequence[Indices]) -> Problem:
+    """With further routes, free of costs and limits, before these of its own."""
+
+    def widened(values: Intervals | None, upper: float = 0.0) -> Any:
+        return values and Intervals(
+            np.insert(values.lower, spots, 0), np.insert(values.upper, spots, upper)
+        )
+
+    columns = [
+        np.insert(own, spots, more) for own, more in zip(problem.ends.values(), ends, strict=True)
+    ]
+    return replace(
+        problem,
+        routes=Routes(*columns[:3]),
+        criteria=tuple(
+            replace(c, unit=widened(c.unit), fixed=widened(c.fixed)) for c in problem.criteria
+        ),
+        route_limit=widened(problem.route_limit, np.inf),
+        network=replace(problem.network, product=columns[3] if columns[3:] else None),
+    )
+
+
+def violations_of(
+    problem: Problem, plan: Plan, spots: Indices, tolerance: float
+) -> Iterator[Violation]:
+    """Of a plan as `locate` gives it."""
+    program = problem.program
+    loads, sums = reports.row_totals(problem, plan), program.row_totals(plan)
+    for row in feasibility.broken_rows(program, plan, tolerance).tolist():
+        total, index = program.locate(row)
+        value = (sums if total.kind == "budget" or not total.terms else loads)[row]
+        ends = (float(end * total.unit) for end in (value, total.lower[index], total.upper[index]))
+        shown = next(ends)
+        yield Violation(
+            total.kind, problem.row_label(total, index), tidy_number(shown, abs(shown)), *ends
+        )
+    carried = dict(zip(plan.routes.tolist(), plan.amounts.tolist(), strict=True))
+    broken = np.setdiff1d(
+        feasibility.broken_routes(program, plan, tolerance), plan.routes[spots < 0]
+    )
+    limits = program.limits(broken)
     for route, floor, limit in zip(broken.tolist(), *(end.tolist() for end in limits), strict=True):
         yield Violation("route", problem.label(route), carried.get(route, 0.0), floor, limit)
-    for route, amount in enumerate(plan.amounts.tolist()):
-        if spots[route] < 0 and abs(amount) > tolerance:
-            yield Violation("route", routed.label(route), amount, 0.0, 0.0)
+    for (route, amount), spot in zip(carried.items(), spots.tolist(), strict=True):
+        if spot < 0 and abs(amount) > tolerance:
+            yield Violation("route", problem.label(route), amount, 0.0, 0.0)
         if problem.integer and abs(amount - round(amount)) > tolerance + feasibility.TOLERANCE:
-            label = routed.label(route)
-            yield Violation("integer", label, amount, math.floor(amount), math.ceil(amount))
+            yield Violation(
+                "integer", problem.label(route), amount, math.floor(amount), math.ceil(amount)
+            )
 
 
 def _rating(pipeline: Pipeline, own: Solved | None, tolerance: float) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from istp.solvers.pulp.export import model_text
 
 def export(pipeline: Pipeline, name: str, form: str) -> str:
     """A bound's own program needs no solving, so an infeasible one can be exported too."""
-    if pipeline.problem.has_fixed_costs:  # without an optimum, a route has no finite capacity
+    if pipeline.problem.program.switches:  # without an optimum, a route has no finite capacity
         pipeline.require_bounded()
     stage = _stage(pipeline, name)
     return model_text(pipeline.problem, pipeline.objectives, stage, form, pipeline.clock)
@@ -30,9 +30,7 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
         return pipeline.compromise_stage() if len(names) > 1 else pipeline.bound_stage(0, "best")
     if name in bounds:
         q, end = bounds[name]
-        if end == "best" or not (
-            pipeline.bounds_kind == "payoff" or pipeline.problem.has_fixed_costs
-        ):
+        if end == "best" or not (pipeline.bounds_kind == "payoff" or pipeline.problem.has_charges):
             return pipeline.bound_stage(q, end)
         # Under payoff bounds, the worst value is the optimum of another objective's tie-break.
         others = [p for p in range(len(names)) if p != q]

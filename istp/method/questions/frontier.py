@@ -53,7 +53,8 @@ def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
     fields = pipeline.result_fields()
     if not pipeline.problem.continuous:
         fields["notes"] += (
-            "With whole amounts or fixed costs, only supported points are listed: those best for "
+            "With whole amounts, fixed costs or other whole choices, only supported points "
+            "are listed: those best for "
             "some weighted sum. Efficient plans may lie between them, the compromise among them.",
         )
     return Frontier(

@@ -17,6 +17,7 @@ def cautions(search: Search, selection: Selection) -> Iterator[tuple[Place, str]
     blocks: list[Strip | Table] = [
         *selection.tables,
         *selection.margins,
+        *selection.charges,
         *selection.extras.values(),
     ]
     read: dict[object, set[Spot]] = {block.cells.sheet: set() for block in blocks}
@@ -30,11 +31,11 @@ def cautions(search: Search, selection: Selection) -> Iterator[tuple[Place, str]
             read.get(table.cells.sheet, set()).update(table.spots())
             yield (
                 table.cells.sheet.place(),
-                f"the table {table.area} is not read; to use it, give --range",
+                f"the table {table.area} is not read; if it holds the costs, give --range",
             )
     for cells in (cells for cells in search.sheets if cells.sheet in read):
         yield from _signs(cells, read[cells.sheet], refusing=not search.picked)
-        yield from _numbers(cells, read[cells.sheet])
+        yield from unread_numbers(cells, read[cells.sheet])
     for table in selection.tables:
         if isinstance(table, Matrix) and table.cells.sheet.title is None:
             _refuse_shifted(table, read[table.cells.sheet])
@@ -54,7 +55,7 @@ def _signs(cells: Cells, read: set[Spot], refusing: bool) -> Iterator[tuple[Plac
             return
 
 
-def _numbers(cells: Cells, read: set[Spot]) -> Iterator[tuple[Place, str]]:
+def unread_numbers(cells: Cells, read: set[Spot]) -> Iterator[tuple[Place, str]]:
     unread: dict[str, Spot] = {}
     titles: dict[int, str] = {}  # per column, the text that its numbers stand under
     for row, kinds in enumerate(cells.kinds):

@@ -116,7 +116,12 @@ def find(cells: Cells, known: Known) -> Iterator[Matrix]:
 def _matrix(cells: Cells, known: Known, across: Spot, down: Spot) -> Matrix | None:
     (header, first), (top, label) = across, down
     columns = _lines(cells.other, header, first, top, known["demand"], label)
-    modes = [c for c in range(label + 1, first) if fold(cells.label(top, c)) in known["conveyance"]]
+    modes = [
+        c
+        for c in range(label + 1, first)
+        if fold(cells.label(top, c)) in known["conveyance"]
+        or "mode" in mentions(cells.label(top, c))
+    ]
     if modes:
         rows = list(_by_conveyance(cells, top, label, modes[0]))
     else:
@@ -140,6 +145,7 @@ def _lines(
             cells.kind(row + 1, body),
             cells.kind(row - 1, body),
         )
+        totals = totals or any(is_edge(cells.label(row, c)) for c in range(label + 1, body))
         return bool(name) and not (is_edge(name) or totals) and cells.kind(row, body) == VALUE
 
     while start - 1 > corner and is_data(start - 1):

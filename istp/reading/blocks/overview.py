@@ -1,10 +1,12 @@
 """What the blocks of a workbook say about it as a whole, and about a tableau in it."""
 
+import re
 from contextlib import suppress
 from functools import cached_property
 
 from istp.model.errors import InputError
 from istp.model.wording import listing
+from istp.reading.blocks.leftovers import unread_numbers
 from istp.reading.blocks.matrices import Matrix
 from istp.reading.blocks.search import Search
 from istp.reading.blocks.selection import Selection, select
@@ -49,7 +51,17 @@ class Overview:
         signed = any(
             strip.sign is not None and strip.cells.sheet is sheet for strip in self.search.strips
         )
-        return self.search.is_plan(own[0]) or signed or bool(doubtful and rivals)
+        if self.search.is_plan(own[0]) or signed or (doubtful and rivals):
+            return True
+        if "profit" in own[0].topics and re.search("(?i)maximi[sz]", " ".join(own[0].titles)):
+            return True
+        with suppress(InputError):
+            if (found := self.selection) and own[0] in found.tables:
+                # A sheet that is titled for its key is read with the tableau in any case.
+                titled_ones = [s for key in found.extras for s in titled(self.sheets, (key,))]
+                extras = [t for t in found.extras.values() if t.cells.sheet not in titled_ones]
+                return bool(found.charges or extras or len(found.costs) > 1)
+        return False
 
     def beside(self, sheet: Sheet) -> tuple[tuple[Place, str], ...]:
         """Warnings of what else a workbook holds, beside the tableau on `sheet`."""
@@ -58,12 +70,23 @@ class Overview:
         cautions = [
             (
                 table.cells.sheet.place(),
-                f"the table {table.area} is not read; to use it, give --range",
+                f"the table {table.area} is not read; if it holds the costs, give --range",
             )
             for table in self.search.tables
             if own and table not in own and table.cells.sheet not in named
         ]
-        if own and own[0].topics == {"profit"}:
+        for table in own:
+            cells = table.cells.other if table.cells.flipped else table.cells
+            lines = {table.cells.spot(table.header, table.label)[0]}
+            for block in (
+                *self.search.tables,
+                *self.search.own(table, 0),
+                *self.search.own(table, 1),
+            ):
+                lines.update(row for row, _ in block.spots() if block.cells.sheet is sheet)
+            read = {(row, column) for row in lines for column in range(len(cells.kinds[0]))}
+            cautions += unread_numbers(cells, read)
+        if own and "profit" in own[0].topics and "cost" not in own[0].topics:
             message = "this is titled as profits, but is read as costs; to make them greatest, give"
             cautions.append((sheet.place(), f"{message} --range '{own[0].area}'"))
         return tuple(cautions)
@@ -96,14 +119,22 @@ class Overview:
         if not missing:
             return f"Found {parts}, but their names do not match"
         lacking = listing(missing, word="or") + " under those names" * (missing == ["costs"])
-        return f"Found {parts}, but no {lacking}" if found else f"Found no {lacking}"
+        return (
+            f"Found {parts}, but no {lacking}"
+            if found
+            else f"Found no {lacking}, nor a last column and a last row with equal totals"
+        )
 
     def _is_odd(self, table: object) -> bool:
         """Whether margins stand where the textbook has none, or only beside other labels."""
         if not isinstance(table, Matrix):
             return True
         demand = self.search.own(table, 1)[0]
-        return table.cells.flipped or demand.columns[0] < table.rows[0].at
+        return (
+            table.cells.flipped
+            or bool(table.rows[0].conveyance)
+            or demand.columns[0] < table.rows[0].at
+        )
 
     def _tableaux(self, sheet: Sheet) -> list[Matrix]:
         return [

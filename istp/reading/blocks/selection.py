@@ -9,7 +9,7 @@ from istp.model.wording import listing
 from istp.reading.blocks import captions
 from istp.reading.blocks.matrices import Matrix
 from istp.reading.blocks.search import Block, Search, Table, best, distinct
-from istp.reading.blocks.strips import Strip
+from istp.reading.blocks.strips import Strip, charges_beside
 from istp.reading.faults import Place
 
 # What a table beside the costs is, if its title says this and no more.
@@ -23,6 +23,10 @@ class Selection(NamedTuple):
     margins: list[Strip]
     extras: dict[str, Matrix]
     plans: list[Table]
+
+    @property
+    def charges(self) -> list[Strip]:
+        return [found for margin in self.margins if (found := charges_beside(margin))]
 
     @property
     def tables(self) -> list[Table]:
@@ -47,9 +51,9 @@ def select(search: Search, file: Place) -> Selection | None:
         key: table
         for table in (t for t in whole if isinstance(t, Matrix) and t.names == pool[0].names)
         for key, topics in _EXTRAS.items()
-        if table.topics
-        and table.topics <= topics
-        and table.topics != {"cost"}
+        if (own := _topics(table, whole))
+        and own <= topics
+        and own != {"cost"}
         and not search.is_picked(table)
     }
     if rest := [table for table in pool if table not in extras.values()]:
@@ -86,6 +90,14 @@ def shipments_error(file: Place, cells: str) -> InputError:
         "shipments, and no costs are found; add the unit costs, or if these are the costs, "
         "name their cells with --range"
     )
+
+
+def _topics(table: Matrix, others: list[Table]) -> frozenset[str]:
+    """A Maximum is a limit, unless it goes with a Minimum."""
+    if table.topics or captions.end(table) != "max":
+        return table.topics
+    paired = any(isinstance(other, Matrix) and captions.end(other) == "min" for other in others)
+    return frozenset(() if paired else {"capacity"})
 
 
 def _costs_among(tables: list[Table], search: Search, file: Place) -> list[Table]:

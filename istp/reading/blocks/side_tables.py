@@ -1,5 +1,6 @@
 """One table that a problem file names, laid out in a way that only its names give away."""
 
+from istp.model.parts import KINDS, ROLES
 from istp.reading.blocks import captions, matrices
 from istp.reading.blocks.cells import survey
 from istp.reading.blocks.matrices import Matrix
@@ -12,7 +13,7 @@ from istp.reading.text.names import fold
 
 def find(grid: Grid, reference: Reference, books: Books) -> tuple[Listing, str] | None:
     """A matrix with destinations down, or one per conveyance, and which cells those are."""
-    if reference.value or reference.columns:
+    if reference.value or reference.columns or grid.roles[:2] != ROLES[:2]:
         return None
     whole = reference.sheet is None and reference.area is None
     sheets = (
@@ -20,8 +21,9 @@ def find(grid: Grid, reference: Reference, books: Books) -> tuple[Listing, str] 
         if whole
         else [books.sheet(reference, ())]
     )
-    known = {"conveyance": set[str]()} | {m.kind: set(map(fold, m.names)) for m in grid.margins}
-    declared = grid.margins[2].names if len(grid.margins) == 3 else ()
+    declared = grid.axes[2].declared if grid.roles[2:3] == ("conveyance",) else ()
+    names = (*(axis.declared for axis in grid.axes[:2]), declared)
+    known = {kind: set(map(fold, own)) for kind, own in zip(KINDS, names, strict=True)}
     found: dict[str, list[Matrix]] = {}
     for cells in map(survey, sheets if books.is_searchable(sheets) else ()):
         for matrix in [*matrices.find(cells, known)] or matrices.find(cells.other, known):

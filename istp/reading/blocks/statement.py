@@ -29,14 +29,21 @@ def from_selection(
     def listed(entries: Iterable[Entry], sheet: Sheet) -> Listing:
         return books.listing(whole, sheet, list(entries))
 
-    outline: Outline = {(s.kind,): listed(s.entries, s.cells.sheet) for s in margins}
-    said = [str(strip) for strip in margins]
+    outline: Outline = {
+        (s.kind,): listed(s.entries, s.cells.sheet) for s in (*margins, *selection.charges)
+    }
+    said = [str(strip) for strip in (*margins, *selection.charges)]
     modes = list(filter(None, selection.costs))
     costs: Source
     if isinstance(first, RouteList):
         modes = first.named("conveyance") if "conveyance" in first.labels else []
         headings = {role: first.cells.text(first.header, at) for role, at in first.labels.items()}
-        costs = whole._replace(sheet=first.cells.sheet.title, area=first.area, columns=headings)
+        costs = whole._replace(
+            sheet=first.cells.sheet.title,
+            area=first.area,
+            columns=headings,
+            taken=tuple(s.title for s in margins if s.repeats),
+        )
         outline |= {
             (key,): at
             for key, at in own_forms.with_columns({"cost": costs}, books).items()
@@ -52,7 +59,8 @@ def from_selection(
             (e for name, tables in groups for e in captions.entries(tables, name)),
             first.cells.sheet,
         )
-        solid = bool(modes or first.rows[0].conveyance)
+        modes = modes or list(dict.fromkeys(filter(None, (row.conveyance for row in first.rows))))
+        solid = bool(modes)
     if len(margins) == 3 and not solid:
         return None
     if len(margins) == 2 and solid:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from istp.model.parts import KINDS, ROLES
 from istp.reading.blocks.cells import BLANK, CLOSED, SIGN, TEXT, VALUE, Cells, Spot
+from istp.reading.layouts.name_list import SYNONYMS
 from istp.reading.layouts.totals import is_plain_total
 from istp.reading.tables.listing import Entry
 from istp.reading.text.addresses import Area
@@ -49,7 +50,10 @@ class Strip:
     @cached_property
     def repeats(self) -> bool:
         beside = (self.cells.label(self.rows[0] - 1, self.label + step) for step in (-1, 0, 1))
-        return {"source", "destination"} <= set(map(role, beside))
+        roles = set(map(role, beside))
+        return {"source", "destination"} <= roles or (
+            "conveyance" in roles and self.kind != "conveyance"
+        )
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -78,7 +82,11 @@ class Strip:
 
     def __str__(self) -> str:
         senses = dict.fromkeys(_SENSES[entry.end] for entry in self.entries)
-        ranged = len(self.columns) > 1 or not all(map(self._is_number, self.rows))
+        ranged = (
+            self.kind not in KINDS
+            or len(self.columns) > 1
+            or not all(map(self._is_number, self.rows))
+        )
         return f"{self.kind} {self.area}" + ("" if ranged else f", {' or '.join(senses)}")
 
     def _is_number(self, row: int) -> bool:
@@ -205,6 +213,8 @@ def _strips(
             is_routes and not (kind in mentions(title) and roles[label] == ROLES[KINDS.index(kind)])
         ):
             continue
+        if roles[label] == "conveyance" != kind and len(labels) > 1:
+            continue
         strip = Strip(kind, cells, title, label, (), columns, sign)
         yield from (replace(strip, rows=rows) for rows in _extents(strip, first))
 
@@ -222,8 +232,9 @@ def _kind(
     # Over a matrix, Transport is a title.
     if named == "conveyance" and (last - label <= 2 or cells.kind(first, last - 1) == SIGN):
         return named
-    if len(kinds := topics & {"supply", "demand"}) == 1:
-        return next(iter(kinds))
+    if kinds := topics & {"supply", "demand"}:
+        # `Supply \ Demand` heads a column and a row at once.
+        return next(iter(kinds)) if len(kinds) == 1 else KINDS[cells.flipped]
     titles = [cells.caption(first - 1, label, last), cells.sheet.title or ""] if is_list else []
     for text in titles:
         if len(kinds := mentions(text) & set(KINDS)) == 1 and not mentions(text) & _NO_AMOUNTS:
@@ -260,11 +271,19 @@ def _extents(strip: Strip, first: int) -> Iterator[tuple[int, ...]]:
     """The rows up to each gap, since what follows a gap may or may not belong."""
     cells, rows = strip.cells, list[int]()
     seen: set[str] = set()
-    row, ends = first, 0
+    row, ends, last = first, 0, 0
     while ends < 4:
         name = cells.label(row, strip.label)
         kinds = {cells.kind(row, column) for column in strip.columns}
-        after_gap = bool(rows) and rows[-1] < row - 1
+        if (
+            rows
+            and not name
+            and kinds == {BLANK}
+            and "mode" in mentions(cells.label(row, strip.label + 1))
+        ):
+            last, row = row, row + 1  # a further conveyance of the same source
+            continue
+        after_gap = bool(rows) and max(rows[-1], last) < row - 1
         is_header = kinds == {TEXT} and cells.kind(row, strip.label + 1) == TEXT
         if name and not (
             is_edge(name) or is_header or (after_gap and (VALUE not in kinds or name in seen))
@@ -292,3 +311,15 @@ def _is_sum(cells: Cells, rows: tuple[int, ...], label: int, column: int) -> boo
         and cells.number(row, column) > 0
         for row in rows
     )
+
+
+def charges_beside(margin: Strip) -> Strip | None:
+    """Opening costs along the supply, or shortage costs along the demand."""
+    key = {"supply": "opening_cost", "demand": "shortage_cost"}.get(margin.kind, "")
+    wanted = (heading(key).meaning, *SYNONYMS[key]) if key else ()
+    cells, top = margin.cells, margin.rows[0]
+    for column in range(margin.label + 1, max(*margin.columns, margin.label) + 4):
+        title = _above(cells, top, column)
+        if heading(title).meaning in wanted and (columns := _ends(cells, top - 1, column)):
+            return replace(margin, kind=key, title=title, columns=columns, sign=None)
+    return None

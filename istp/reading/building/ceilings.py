@@ -10,10 +10,16 @@ import numpy as np
 
 from istp.model.parts import Margin
 from istp.reading.faults import Faults, Place, quoted
+from istp.reading.tables.margin import with_split
 
 
 def loosened(margin: Margin) -> Margin:
-    return replace(margin, lower=np.where(margin.lower == margin.upper, 0.0, margin.lower))
+    margin = replace(margin, lower=np.where(margin.lower == margin.upper, 0.0, margin.lower))
+    if split := margin.split:
+        return with_split(
+            margin, split._replace(lower=np.where(split.lower == split.upper, 0.0, split.lower))
+        )
+    return margin
 
 
 def choose(

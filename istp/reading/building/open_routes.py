@@ -1,9 +1,10 @@
 """Laying every table over the open routes, which the first criterion decides."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from istp.model import limits
 from istp.model.parts import Indices, Intervals, Mask
 from istp.model.wording import count, exact, listing
 from istp.reading.faults import Faults, Place
@@ -17,6 +18,24 @@ _STAND_IN = 1000
 def with_values(table: Table) -> Table:
     absent = np.isnan(table.lower)
     return table.select(~absent) if absent.any() else table
+
+
+def spread(table: Table, grid: Grid) -> Table:
+    """From a grid with a last name for all products, to one entry per product."""
+    count = grid.shape[-1] - 1
+    lane, product = np.divmod(table.keys, count + 1)
+    repeats = np.where(product == count, count, 1)
+    if repeats.sum() > limits.MAX_ROUTES:
+        raise table.place(0).error(f"with its products, this table is {limits.TOO_MANY_ROUTES}")
+    source = np.repeat(np.arange(len(lane)), repeats)
+    within = np.arange(len(source)) - np.repeat(np.cumsum(repeats) - repeats, repeats)
+    table = table.select(source)._replace(
+        keys=lane[source] * count + product[source] % count + within
+    )
+    if (table.keys[1:] > table.keys[:-1]).all():
+        return table
+    # An entry for one product comes before that for all, and holds.
+    return table.select(np.unique(table.keys, return_index=True)[1])
 
 
 def align(slot: Slot, table: Table, opening: Table, grid: Grid, faults: Faults) -> Intervals:
@@ -49,12 +68,12 @@ def align(slot: Slot, table: Table, opening: Table, grid: Grid, faults: Faults) 
     return Intervals(lower, upper)
 
 
-def warn_of_idle_names(routes: tuple[Indices, ...], grid: Grid, at: Place, faults: Faults) -> None:
-    for margin, ends in zip(grid.margins, routes, strict=False):
-        reached = np.zeros(len(margin), dtype=bool)
-        reached[ends] = True
-        if idle := [margin.names[index] for index in np.flatnonzero(~reached)]:
-            faults.warn(at, f"no open route for {margin.role} {listing(idle)}")
+def warn_of_idle_names(ends: Sequence[Indices], grid: Grid, at: Place, faults: Faults) -> None:
+    for axis, own in zip(grid.axes, ends, strict=True):
+        reached = np.zeros(len(axis), dtype=bool)
+        reached[own] = True
+        if idle := [axis.names[index] for index in np.flatnonzero(~reached)]:
+            faults.warn(at, f"no open route for {axis.role} {listing(idle)}")
 
 
 def warn_of_stand_in(slot: Slot, table: Table, grid: Grid, faults: Faults) -> None:

@@ -1,26 +1,30 @@
 """From an outline to a problem: reading each part, and reporting all their faults together."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from istp.model import limits
 from istp.model.arrays import nonzero
-from istp.model.parts import KINDS, Criterion, Intervals, Margin, Plan, no_conveyance
+from istp.model.network import Network
+from istp.model.parts import KINDS, Criterion, Intervals, Margin, Plan, Routes, no_conveyance
 from istp.model.problem import Problem
-from istp.reading.building import ceilings, open_routes
+from istp.reading.building import ceilings, changes, network, open_routes
+from istp.reading.building.keys import Keys
 from istp.reading.building.readers import PartReader
 from istp.reading.faults import Place
-from istp.reading.problem_file import overrides
-from istp.reading.problem_file.keys import KeyPath, Part, Statement, word
-from istp.reading.tables.table import Grid, Slot, Table
+from istp.reading.problem_file.keys import KeyPath, Statement
+from istp.reading.tables.table import Axis, Grid, Slot, Table
 from istp.reading.text.values import Meaning
 
-_TRUTH = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
 _SENSES = {"min": "min", "max": "max"} | {
     f"{sense}{ending}": sense for sense in ("min", "max") for ending in ("imise", "imize")
 }
+_LIMITS = ("route_limit",)
+_NETWORK = [("products",), ("hubs",), ("opening_cost",), ("shortage_cost",)]
 
 
 class _Paths(NamedTuple):
@@ -38,59 +42,88 @@ class ProblemBuilder:
         parts.notes = list(statement.notes)
         for at, caution in statement.cautions:
             self.faults.warn(at, caution)
-        self.overrides = overrides.apply(self.context.settings, self.outline, self.context)
+        self.keys = Keys(self.outline, place, parts)
 
     def problem(self, name: str) -> Problem:
-        name = self._word(("name",)) or name
-        integer, balance = (
-            _TRUTH[self._word((key,), _TRUTH) or "false"] for key in ("integer", "balance")
+        keys = self.keys
+        name, integer, balance = (
+            keys.word(("name",)) or name,
+            keys.flag("integer"),
+            keys.flag("balance"),
         )
         paths = self._criteria()
-        senses = {key: _SENSES[self._word(at.sense, _SENSES) or "min"] for key, at in paths.items()}
-        grid = self._grid()
-        slots: dict[KeyPath, Slot] = {}
-        for key, at in paths.items():
-            slots[at.unit] = Slot(key, Meaning.UNIT)
-            slots[at.fixed] = Slot(f"fixed_{key}", Meaning.FIXED)
-        slots["route_limit",] = Slot("route_limit", Meaning.LIMIT)
-        tables = {path: self._table(path, slot, grid) for path, slot in slots.items()}
-        first = next((tables[at.unit] for at in paths.values()), None)
-        if first is None:
-            self.faults.check()
-            raise AssertionError("a table is missing without a fault")
-        opening = open_routes.with_values(first)
-        values: dict[KeyPath, Intervals] = {}
-        for path, table in tables.items():
-            if table is not None:
-                table = opening if table is first else table
-                values[path] = open_routes.align(slots[path], table, opening, grid, self.faults)
-        self.faults.check()
-        self.parts.warn_of_unread([slots[path] for path in slots if tables[path] is None])
-        routes = grid.routes(opening.keys)
-        open_routes.warn_of_idle_names(routes, grid, self.place, self.faults)
-        open_routes.warn_of_stand_in(
-            Slot(next(iter(paths)), Meaning.UNIT), opening, grid, self.faults
-        )
-        criteria = tuple(
-            Criterion(key, values[at.unit], nonzero(values.get(at.fixed)), senses[key])
-            for key, at in paths.items()
-        )
-        supply, demand, conveyance = (*grid.margins, no_conveyance())[:3]
-        return Problem(
-            *(supply, demand, conveyance, routes, criteria, values.get(("route_limit",))),
+        senses = {key: _SENSES[keys.word(at.sense, _SENSES) or "min"] for key, at in paths.items()}
+        products = self.context.products = network.products(keys)
+        margins = self._margins()
+        grid = self._grid(margins, products)
+        axes = dict(zip(grid.roles, grid.axes, strict=True))
+        base = Network(products, hubs=margins.get("hubs"))
+        stated = network.read(keys, axes, base, tuple(paths), len(margins["demand"]))
+        opening, values = self._tables(paths, grid)
+        ends = dict(zip(grid.roles, grid.ends(opening.keys), strict=True))
+        nowhere = np.zeros(len(opening.keys), np.int32)
+        problem = Problem(
+            margins["supply"],
+            margins["demand"],
+            margins.get("conveyance") or no_conveyance(),
+            Routes(ends["source"], ends["destination"], ends.get("conveyance", nowhere)),
+            tuple(
+                Criterion(key, values[at.unit], nonzero(values.get(at.fixed)), senses[key])
+                for key, at in paths.items()
+            ),
+            values.get(_LIMITS),
             integer=integer,
             balance=balance,
             name=name,
-            warnings=tuple(self.faults.warnings),
-            notes=(*self.parts.notes, *self.context.notes()),
             saved_plan=self._saved_plan(grid, opening),
+            network=replace(stated, product=ends.get("product")),
         )
+        network.check(keys, problem, opening)
+        self.faults.check()
+        open_routes.warn_of_idle_names(list(ends.values()), grid, self.place, self.faults)
+        open_routes.warn_of_stand_in(
+            Slot(next(iter(paths)), Meaning.UNIT), opening, grid, self.faults
+        )
+        notes = (*self.parts.notes, *self.context.notes())
+        return replace(problem, warnings=tuple(self.faults.warnings), notes=notes)
 
-    def _word(self, path: KeyPath, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
-        if isinstance(part := self.outline.get(path), Part):
-            with self.faults.gathering():
-                return word(part, path[-1], choices)
-        return ""
+    def _tables(
+        self, paths: Mapping[str, _Paths], grid: Grid
+    ) -> tuple[Table, dict[KeyPath, Intervals]]:
+        """The first criterion's table, which opens the routes, and every table's values on them."""
+        slots = {at.unit: Slot(key, Meaning.UNIT) for key, at in paths.items()}
+        tables = {path: self.keys.table(path, slot, grid) for path, slot in slots.items()}
+        first = next(iter(tables.values()), None)
+        opening = lanes = first and open_routes.with_values(first)
+        # Limits and fixed costs count all products together.
+        whole, spots = Grid([axis for axis in grid.axes if axis.role != "product"]), None
+        if opening and self.context.products:
+            keys = opening.keys // len(self.context.products)
+            starts = np.diff(keys, prepend=-1) > 0
+            lanes, spots = opening._replace(keys=keys).select(starts), np.cumsum(starts) - 1
+        others = {at.fixed: Slot(f"fixed_{key}", Meaning.FIXED) for key, at in paths.items()}
+        others[_LIMITS] = Slot("route_limit", Meaning.LIMIT)
+        tables |= {
+            path: self.keys.table(path, slot, whole, lanes.keys if lanes else None)
+            for path, slot in others.items()
+        }
+        if opening is None or lanes is None:
+            self.faults.check()
+            raise AssertionError("a table is missing without a fault")
+        values = {}
+        for path, table in tables.items():
+            if table is not None and path in slots:
+                values[path] = open_routes.align(
+                    slots[path], opening if table is first else table, opening, grid, self.faults
+                )
+            elif table is not None:
+                own = open_routes.align(others[path], table, lanes, whole, self.faults)
+                values[path] = (
+                    own if spots is None else Intervals(own.lower[spots], own.upper[spots])
+                )
+        self.faults.check()
+        self.parts.warn_of_unread([slot for path, slot in others.items() if tables[path] is None])
+        return opening, values
 
     def _criteria(self) -> dict[str, _Paths]:
         names = dict.fromkeys(path[1] for path in self.outline if path[0] == "criteria")
@@ -104,7 +137,7 @@ class ProblemBuilder:
                 self.faults.add(self.outline["cost",].place, message)
             others = {name: at for name, at in paths.items() if name != "cost"}
             return {"cost": _Paths(("cost",), ("fixed_cost",), ())} | others
-        if ("fixed_cost",) in self.outline or ("fixed_cost",) in self.overrides:
+        if ("fixed_cost",) in self.keys:
             message = "fixed_cost goes with cost; for a criterion, write `fixed` beside its `unit`"
             part = self.outline.get(("fixed_cost",))
             self.faults.add(part.place if part else Place("--set"), message)
@@ -117,8 +150,8 @@ class ProblemBuilder:
         if not any(f"did you mean '{key}'" in fault.message for fault in self.faults.listed):
             self.faults.add(self.place, f"{key} is missing; add `{key}:` with {content}")
 
-    def _grid(self) -> Grid:
-        kinds = KINDS if ("conveyance",) in self.outline else KINDS[:2]
+    def _margins(self) -> dict[str, Margin]:
+        kinds = [*KINDS[:2], *(kind for kind in ("conveyance", "hubs") if (kind,) in self.outline)]
         stated = [margin for kind in kinds if (margin := self._margin(kind)) is not None]
         headings = {kind: found for kind in kinds if (found := self.parts.ceiling(kind))}
         margins = [self._changed(ceilings.loosened(m) if m.kind in headings else m) for m in stated]
@@ -126,15 +159,29 @@ class ProblemBuilder:
             self.faults.check()
         if headings:
             with self.faults.trial(keep=False):
-                exact, known = list(map(self._changed, stated)), len(self.faults.listed)
-            sound = known == len(self.faults.listed)
+                known, exact = len(self.faults.listed), list(map(self._changed, stated))
+                # Format 1 had no networks, so there is no older answer to keep for one.
+                sound = known == len(self.faults.listed) and not any(
+                    key in self.keys for key in _NETWORK
+                )
             margins, notes = ceilings.choose(
                 exact if sound else None, margins, headings, self.faults
             )
             self.parts.notes += notes
-        if math.prod(map(len, margins)) >= 2**63:
+        return dict(zip(kinds, margins, strict=True))
+
+    def _grid(self, margins: Mapping[str, Margin], products: tuple[str, ...]) -> Grid:
+        network.check_names(self.keys, margins)
+        hubs = margins["hubs"].names if "hubs" in margins else ()
+        axes = [
+            Axis(m.role, m.names + hubs * (kind != "conveyance"))
+            for kind, m in margins.items()
+            if kind != "hubs"
+        ]
+        axes += [Axis("product", products)] if products else []
+        if math.prod(len(axis) + 2 for axis in axes) >= 2**63:
             raise self.place.error(f"the names describe a network {limits.TOO_MANY_ROUTES}")
-        return Grid(margins)
+        return Grid(axes)
 
     def _margin(self, kind: str) -> Margin | None:
         if (kind,) not in self.outline:
@@ -145,7 +192,9 @@ class ProblemBuilder:
         return None
 
     def _changed(self, margin: Margin) -> Margin:
-        return overrides.change_margin(margin, self.overrides.get((margin.kind,), ()), self.context)
+        return changes.change_margin(
+            margin, self.keys.overrides.get((margin.kind,), ()), self.context
+        )
 
     def _saved_plan(self, grid: Grid, opening: Table) -> Plan | None:
         """None unless it ships something, and only on open routes."""
@@ -159,13 +208,3 @@ class ProblemBuilder:
             if self.faults or not used.keys.size or not np.isin(used.keys, opening.keys).all():
                 return None
         return Plan(np.searchsorted(opening.keys, used.keys), used.lower)
-
-    def _table(self, path: KeyPath, slot: Slot, grid: Grid) -> Table | None:
-        with self.faults.gathering():
-            table = (
-                self.parts.table(slot, grid, self.outline[path]) if path in self.outline else None
-            )
-            if path in self.overrides:
-                return overrides.change_table(slot, grid, table, self.overrides[path], self.context)
-            return table
-        return None

@@ -12,6 +12,7 @@ from istp.reading.faults import Place
 from istp.reading.problem_file import inline
 from istp.reading.problem_file.keys import Part, Source
 from istp.reading.problem_file.references import MARGIN_KEYS, TABLE_KEYS, reference
+from istp.reading.tables.listing import Listing
 from istp.reading.tables.reference import Reference
 from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.nodes import List, Map
@@ -56,14 +57,17 @@ class PartReader:
             if not (listed := part.area and ranges.margin(kind, part, self.books)):
                 return single.read_margin(kind, part, self.books)
             part = listed
+        assert isinstance(part, Listing)
         return part.margin(kind, self.context)
 
     def table(self, slot: Slot, grid: Grid, part: Source) -> Table:
         if isinstance(part, Part):
-            if (pointer := reference(part, slot.key, TABLE_KEYS, self.context)) is None:
-                assert isinstance(part.node, Map | List)
+            lone = all(axis.optional for axis in grid.axes)
+            if (pointer := reference(part, slot.key, TABLE_KEYS, self.context, lone)) is None:
                 return inline.read_table(slot, grid, part.node, part.origin, self.context)
             part = pointer
+        if isinstance(part, Reference) and not grid.axes:
+            raise part.place.error(f"{slot.key} takes one value here; a table needs `each`")
         if isinstance(part, Reference):
             from istp.reading.layouts import ranges
 

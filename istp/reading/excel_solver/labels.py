@@ -19,10 +19,11 @@ from istp.reading.text.values import MISSING, SIGNS
 _LEFT, _ABOVE = 1, 2
 # Labels are sought among this many texts to the left, and as many above.
 _REACH = 3
+# How much a word near a sum speaks for each kind.
 _TOPICS = (
-    {"supply", "capacity", "source"},
-    {"demand", "destination"},
-    {"conveyance", "mode"},
+    {"supply": 4, "sending": 2, "capacity": 3, "source": 3},
+    {"demand": 4, "receiving": 5, "destination": 3},
+    {"conveyance": 6, "mode": 6},
 )
 
 
@@ -33,20 +34,32 @@ class Labels:
         # texts.
         self._texts: dict[tuple[str, int], dict[int, tuple[list[int], list[str]]]] = {}
 
-    def ordered(self, families: Sequence[list[Sum]]) -> tuple[list[Sum], ...]:
-        """As supply, demand and perhaps conveyance."""
-        scores = {id(family): self._scores(family) for family in families}
+    def ordered(
+        self, families: Sequence[list[Sum]], inner: set[Sum], opening: set[frozenset[int]]
+    ) -> tuple[list[Sum], ...]:
+        """As supply, demand and perhaps conveyance. `inner` are hubs', and only sources open."""
+        scores = {}
+        for family in families:
+            own = scores[id(family)] = self._scores([each for each in family if each not in inner])
+            own[0] += 100 * any(
+                len(s.members) > 1 and frozenset(s.members) in opening for s in family
+            )
+            own[2] -= 1000 * (not inner.isdisjoint(family))
         return max(
             permutations(families),
             key=lambda order: sum(scores[id(family)][at] for at, family in enumerate(order)),
         )
 
-    def names(self, family: list[Sum], kind: str) -> tuple[str, ...]:
+    def names(self, family: list[Sum], kind: str, taken: Sequence[str] = ()) -> tuple[str, ...]:
         """The first labels that tell the sums apart: those of their cells, then of their totals."""
-        for names in self._candidates(family):
-            if all(names) and len(set(map(fold, names))) == len(family):
-                return tuple(name[: limits.MAX_NAME_LENGTH] for name in names)
+        for names in self._candidates(family) if family else ():
+            if all(names) and len({*map(fold, names)} - {*map(fold, taken)}) == len(family):
+                return tuple(name[: limits.MAX_NAME_LENGTH - 10] for name in names)
         return default_names(kind, len(family))
+
+    def hub_names(self, leaving: list[Sum]) -> tuple[str, ...]:
+        names, numbered = self.names(leaving, "supply"), default_names("supply", len(leaving))
+        return tuple(f"H{name[1:]}" for name in names) if names == numbered else names
 
     def _candidates(self, family: list[Sum]) -> Iterator[list[str]]:
         cells = self._model.variables
@@ -57,10 +70,20 @@ class Labels:
             for rank in range(_REACH):
                 for way in (_LEFT, _ABOVE):
                     # Any text at all would tell a lone sum apart.
-                    if len(family) > 1 or len({cell[way] for cell in groups[0]}) == 1:
+                    if (
+                        len(family) > 1
+                        or len({cell[way] for cell in groups[0]}) == 1
+                        or way == _LEFT
+                    ):
                         yield [_common(self._near(c, way, rank) for c in group) for group in groups]
-            for way in (_LEFT, _ABOVE) if groups is members else ():
-                yield [self._number_before(group[0], way) for group in groups]
+            for rank in range(1, 2 + _REACH):
+                for way in (_LEFT, _ABOVE) if groups is not bounds else ():
+                    numbers = [
+                        _common(self._number(c, way, rank) for c in group) for group in groups
+                    ]
+                    # One cell's cost would tell it apart too.
+                    if groups is totals or any(len(group) > 1 for group in groups):
+                        yield numbers
 
     def _scores(self, family: list[Sum]) -> list[float]:
         """How well a family would do as each kind: by words, then signs, then the layout."""
@@ -71,7 +94,7 @@ class Labels:
             texts = (self._near(c, way, r) for c in near for way in (_LEFT, _ABOVE) for r in (0, 1))
             topics = set().union(*map(mentions, texts))
             for at, wanted in enumerate(_TOPICS):
-                scores[at] += (4 if at < 2 else 6) * bool(topics & wanted)
+                scores[at] += max(wanted.get(topic, 0) for topic in (*topics, ""))
             scores[0] += 2 * (each.upper < math.inf and not each.lower)
             scores[1] += 2 * bool(each.lower) + (each.upper == math.inf and bool(each.lower))
             for at, way in enumerate((_LEFT, _ABOVE)):
@@ -94,9 +117,9 @@ class Labels:
         index = bisect_left(positions, cell[3 - way]) - 1 - rank
         return texts[index] if index >= 0 else ""
 
-    def _number_before(self, cell: Cell, way: int) -> str:
-        """Plants 1, 2 and 3 stand right beside their cells, if they are whole numbers."""
-        line, column = cell.line - (way == _ABOVE), cell.column - (way == _LEFT)
+    def _number(self, cell: Cell, way: int, steps: int) -> str:
+        """Plants 1, 2 and 3 stand so many cells before their own."""
+        line, column = cell.line - steps * (way == _ABOVE), cell.column - steps * (way == _LEFT)
         content = self._formulas.contents(cell.sheet).get((line, column))
         is_free = Cell(cell.sheet, line, column) not in self._changing
         return str(content) if is_free and type(content) is int and content > 0 else ""

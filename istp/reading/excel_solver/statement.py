@@ -1,82 +1,189 @@
 """A Solver model as the tables of a problem."""
 
+import json
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from istp.model.parts import KINDS
 from istp.model.wording import exact, listing
 from istp.reading.context import Context
-from istp.reading.excel_solver import structure
+from istp.reading.excel_solver import gates, structure
 from istp.reading.excel_solver.expansion import CellError
 from istp.reading.excel_solver.labels import Labels
 from istp.reading.excel_solver.model import Model, ModelReader
-from istp.reading.excel_solver.structure import Sum
+from istp.reading.excel_solver.structure import Balance, Sum
 from istp.reading.faults import Place
 from istp.reading.grids.formulas import Cell, Formula, Formulas
-from istp.reading.problem_file.keys import Outline, Statement, stated
+from istp.reading.problem_file.keys import KeyPath, Outline, Statement, stated
+from istp.reading.problem_file.settings import replace_part
 from istp.reading.tables.listing import Entry, Listing, stored
 from istp.reading.text.addresses import Area
 
 
 def read_model(formulas: Formulas, title: str, context: Context) -> Statement:
     reader = ModelReader(formulas, title)
-    model, sheet = reader.read(), Place(formulas.file, None, f"sheet {title}")
+    model = reader.read()
     try:
-        families, limits = structure.families(model)
-        structure.complete(families, model)
-        _check(model, families, limits)
+        return _Statement(model, formulas, title, context).finish(reader.dead)
     except CellError as error:
         raise formulas.place(error.cell).error(
             f"istp cannot express the Solver model, as this cell {error}; "
             "take that out of the model, or solve it in Excel"
         ) from None
-    labels = Labels(formulas, model)
-    outline: Outline = {}
-    routes: list[tuple[str, ...]] = [() for _ in model.variables]
-    said = [f"amounts {_span(model.variables)}", f"objective {_span([model.target])}"]
-    for kind, family in zip(KINDS, labels.ordered(families), strict=False):
-        family.sort(key=lambda each: each.members)
-        entries = []
-        for name, each in zip(labels.names(family, kind), family, strict=True):
-            entries.append(_bound((name,), each, formulas, sheet))
-            for member in each.members:
-                routes[member] += (name,)
-        outline[kind,] = Listing(entries, sheet)
-        said.append(f"{kind} {_described(family)}")
 
-    def table(values: Iterable[tuple[int, float]]) -> Listing:
-        cells = model.variables
-        return Listing(
-            [Entry(routes[m], stored(v), formulas.place(cells[m])) for m, v in values], sheet
+
+class _Statement:
+    def __init__(self, model: Model, formulas: Formulas, title: str, context: Context) -> None:
+        self.model, self.formulas, self.title, self.context = model, formulas, title, context
+        self.sheet, self.gates = Place(formulas.file, None, f"sheet {title}"), gates.find(model)
+        self.amounts = [m for m in range(len(model.variables)) if m not in self.gates.opens]
+        self.found = structure.find(model, self.amounts, self.gates.constraints)
+        self.routes: dict[int, tuple[str, ...]] = dict.fromkeys(self.amounts, ())
+        self.entries: dict[str, list[Entry]] = defaultdict(list)
+        self.outline: Outline = {}
+        self.said = [
+            f"amounts {_span([model.variables[m] for m in self.amounts])}",
+            f"objective {model.target}",
+        ]
+        self.sites: dict[frozenset[int], tuple[str, Sum]] = {}
+        self.links: list[Entry] = []  # free routes between a hub and its own supply or demand
+
+    def finish(self, dead: list[int]) -> Statement:
+        model, limits = self.model, self.found.limits
+        self._margins()
+        self._check_whole()
+        unit = self._table((m, model.objective.terms.get(m, 0.0)) for m in self.amounts)
+        path = ("criteria", "profit", "unit") if model.maximise else ("cost",)
+        self.outline[path] = unit._replace(entries=[*unit.entries, *self.links])
+        if model.maximise:
+            self._say(("criteria", "profit", "sense"), "max")
+        if constant := model.objective.constant:
+            self._say(("overhead",), exact(self._charge(constant, model.target)))
+        self._openings()
+        for member, each in limits.items():
+            if each.lower or each.upper < math.inf:
+                self.entries["route_limit"].append(
+                    _bound(self.routes[member], each, self.formulas, self.sheet)
+                )
+        self.outline |= {
+            (key,): Listing(entries, self.sheet) for key, entries in self.entries.items()
+        }
+        saved = (
+            None
+            if self.links
+            else self._table((m, _saved(self.formulas, model.variables[m])) for m in self.amounts)
+        )
+        note = f"Read from the Solver model on {self.title}: {'; '.join(self.said)}."
+        return Statement(
+            self.outline,
+            (note,),
+            _cautions(model, self.amounts, limits, dead, self.formulas, self.sheet),
+            saved,
         )
 
-    unit = table((m, model.objective.terms.get(m, 0.0)) for m in range(len(routes)))
-    if model.maximise:
-        outline["criteria", "profit", "unit"] = unit
-        outline["criteria", "profit", "sense"] = stated("max", sheet, context)
-    else:
-        outline["cost",] = unit
-    if bounded := {m: each for m, each in limits.items() if each.lower or each.upper < math.inf}:
-        entries = [_bound(routes[m], each, formulas, sheet) for m, each in bounded.items()]
-        outline["route_limit",] = Listing(entries, sheet)
-    if model.whole:
-        outline["integer",] = stated("true", sheet, context)
-    saved = table(enumerate(_saved(formulas, cell) for cell in model.variables))
-    note = f"Read from the Solver model on {title}: {'; '.join(said)}."
-    return Statement(
-        outline, (note,), _cautions(model, limits, reader.dead, formulas, sheet), saved
-    )
+    def _margins(self) -> None:
+        labels, balances = Labels(self.formulas, self.model), self.found.balances
+        inner = {side for balance in balances for side in balance[:2]}
+        opening = [frozenset(members) for members in self.gates.opens.values()]
+        families = labels.ordered(self.found.families, inner, set(opening))
+        leaving = [b.plus if b.plus in families[0] else b.minus for b in balances]
+        hubs = labels.hub_names(leaving)
+        named = {
+            side: name for name, balance in zip(hubs, balances, strict=True) for side in balance[:2]
+        }
+        for kind, family in zip(KINDS, families, strict=False):
+            own = sorted(
+                (each for each in family if each not in inner), key=lambda each: each.members
+            )
+            for name, each in zip(labels.names(own, kind, taken=hubs), own, strict=True):
+                named[each] = name
+                self.entries[kind].append(_bound((name,), each, self.formulas, self.sheet))
+            for each in family:
+                for member in each.members:
+                    self.routes[member] += (named[each],)
+            self.said += [f"{kind} {_described(own)}"] if own else []
+        self.sites = {frozenset(each.members): (named[each], each) for each in families[0]}
+        for name, balance, out in zip(hubs, balances, leaving, strict=True):
+            self._hub(name, balance, out)
+        if balances:
+            self.said.append(f"hubs {_span([b.plus.constraints[0].cell for b in balances])}")
 
+    def _hub(self, name: str, balance: Balance, out: Sum) -> None:
+        """What stays at a hub is a demand of its own, and what it adds a supply."""
+        plus, minus, lower, upper = balance
+        into = minus if out is plus else plus
+        lower, upper = (-upper, -lower) if out is plus else (lower, upper)
+        cell = plus.constraints[0].cell
+        place, through = (
+            self.formulas.place(cell),
+            (max(into.lower, out.lower), min(into.upper, out.upper)),
+        )
+        if (lower or upper) and (through != (0, math.inf) or len(self.found.families) > 2):
+            raise CellError(cell, "lets goods start or end at a hub that has limits or conveyances")
+        self.entries["hubs"].append(Entry((name,), stored(*through), place))
+        for kind, least, most in (("demand", lower, upper), ("supply", -upper, -lower)):
+            if most > 0:
+                own = f"{name} ({kind})"
+                self.entries[kind].append(Entry((own,), stored(max(least, 0), most), place))
+                self.links.append(
+                    Entry((name, own) if kind == "demand" else (own, name), stored(0), place)
+                )
 
-def _check(model: Model, families: list[list[Sum]], limits: dict[int, Sum]) -> None:
-    if model.objective.constant:
-        raise CellError(model.target, f"adds {exact(model.objective.constant)} whatever is shipped")
-    sums = [*limits.values(), *(each for family in families for each in family)]
-    ends = [end for each in sums for end in (each.lower, each.upper) if end < math.inf]
-    # With two indices and whole bounds, some best plan is whole anyway.
-    harmless = len(families) == 2 and all(float(end).is_integer() for end in ends)
-    if 0 < len(model.whole) < len(model.variables) and not harmless:
-        raise CellError(model.variables[min(model.whole)], "is to be whole while others are not")
+    def _openings(self) -> None:
+        model, sites = self.model, []
+        for gate, members in self.gates.opens.items():
+            cell = model.variables[gate]
+            cost, place = (
+                self._charge(model.objective.terms.get(gate, 0.0), cell),
+                self.formulas.place(cell),
+            )
+            name, site = self.sites.get(frozenset(members), ("", None))
+            if site and not site.lower and not self.links:
+                sites.append(name)
+                self.entries["opening_cost"].append(Entry((name,), stored(cost), place))
+            elif len(members) == 1 and not model.maximise:
+                self.entries["fixed_cost"].append(
+                    Entry(self.routes[min(members)], stored(cost), place)
+                )
+            else:
+                raise CellError(cell, "opens something other than a source, a hub or a route")
+        if most := self.gates.most:
+            if len(sites) < len(self.gates.opens):
+                raise CellError(most.cell, "counts the routes in use")
+            rule = {"where": {"source": sites}, "at_most": {"source": math.floor(most.upper)}}
+            self._say(("rules",), json.dumps([{"name": "sites"} | rule], ensure_ascii=False))
+        if self.gates.opens:
+            self.said.append(f"opening {_span([model.variables[g] for g in self.gates.opens])}")
+
+    def _charge(self, value: float, cell: Cell) -> float:
+        if (charge := -value if self.model.maximise else value) < 0:
+            raise CellError(cell, f"earns {exact(-charge)} whatever the amounts are")
+        return charge + 0.0
+
+    def _check_whole(self) -> None:
+        families, whole = self.found.families, self.model.whole.intersection(self.amounts)
+        sums = [*self.found.limits.values(), *(each for family in families for each in family)]
+        ends = [end for each in sums for end in (each.lower, each.upper)]
+        ends += [end for balance in self.found.balances for end in balance[2:]]
+        # With two indices and whole bounds, some best plan is whole anyway.
+        harmless = len(families) == 2 and all(
+            math.isinf(end) or float(end).is_integer() for end in ends
+        )
+        if 0 < len(whole) < len(self.amounts) and not harmless:
+            raise CellError(self.model.variables[min(whole)], "is to be whole while others are not")
+        if whole:
+            self._say(("integer",), "true")
+
+    def _say(self, path: KeyPath, text: str) -> None:
+        replace_part(self.outline, path, stated(text, self.sheet, self.context), self.context)
+
+    def _table(self, values: Iterable[tuple[int, float]]) -> Listing:
+        cells = self.model.variables
+        return Listing(
+            [Entry(self.routes[m], stored(v), self.formulas.place(cells[m])) for m, v in values],
+            self.sheet,
+        )
 
 
 def _bound(names: tuple[str, ...], each: Sum, formulas: Formulas, sheet: Place) -> Entry:
@@ -91,7 +198,12 @@ def _saved(formulas: Formulas, cell: Cell) -> float:
 
 
 def _cautions(
-    model: Model, limits: dict[int, Sum], dead: list[int], formulas: Formulas, sheet: Place
+    model: Model,
+    amounts: list[int],
+    limits: dict[int, Sum],
+    dead: list[int],
+    formulas: Formulas,
+    sheet: Place,
 ) -> tuple[tuple[Place, str], ...]:
     cautions = []
     if dead:
@@ -100,11 +212,11 @@ def _cautions(
             (sheet, f"Solver's constraint {numbers} refers to deleted cells, and is passed over")
         )
     floored = {m for m, each in limits.items() if any(c.lower >= 0 for c in each.constraints)}
-    if model.signed and len(floored) < len(model.variables):
+    if model.signed and len(floored) < len(amounts):
         cautions.append((sheet, "Solver allows negative amounts here; istp ships 0 or more"))
     free = [
-        cell
-        for m, cell in enumerate(model.variables)
+        model.variables[m]
+        for m in amounts
         if m not in model.objective.terms and (m not in limits or limits[m].upper)
     ]
     if free:

@@ -24,7 +24,10 @@ def is_aligned(data: bytes) -> bool:
         for row in rows
         if not _DELIMITER.search(row) and any(map(is_value, row.split()[1:])) and ": " not in row
     ]
-    return 2 * len(spaced) > len(rows)
+    # `A,1 - 5` has a comma between digits only if the name ends in one.
+    return 2 * len(spaced) > len(rows) and not any(
+        re.search(r"[^\d\s]\S*,|,\S* ?[-–t]", row) for row in spaced
+    )
 
 
 class AlignedSheet(Sheet):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from istp.model.parts import Indices, Margin
+from istp.model.parts import Indices
 from istp.model.wording import defused
 from istp.reading.faults import Place
 from istp.reading.text.clues import is_unit, mentions
@@ -91,11 +91,11 @@ class Sheet(ABC):
         """The rows below `header`, in bands that NumPy can take a column at a time."""
         return bands_of(self.rows(header.line), len(header.cells))
 
-    def names(self, margin: Margin) -> Names:
+    def names(self, role: str, declared: Sequence[str]) -> Names:
         """In CSV, `'=A` finds `=A`: that is how istp keeps such a name from being a formula."""
-        names = Names(margin.role, margin.names, in_sheet=True)
+        names = Names(role, declared, in_sheet=True)
         if self.title is None:
-            names.update((defused(name), index) for index, name in enumerate(margin.names))
+            names.update((defused(name), index) for index, name in enumerate(declared))
         return names
 
     @cached_property
@@ -153,7 +153,17 @@ def _with_destinations(upper: Row, lower: Row) -> Row | None:
         for column in upper.filled
         if lower.at(column).strip() not in ("", upper.cells[column])
     ]
-    if len(both) != 1 or heading(upper.cells[both[0]]).meaning != "destination":
+    if len(both) != 1:
+        return None
+    # The other headings then span both rows, merged or not.
+    spanning = (
+        len(upper.filled) > 2
+        and not any(map(is_value, upper.cells))
+        and not is_value(lower.at(upper.filled[-1]))
+    )
+    merged = lower.at(upper.filled[0]) == upper.cells[upper.filled[0]]
+    wordy = both[0] != upper.filled[0] and (merged or not any(map(is_value, lower.cells)))
+    if heading(upper.cells[both[0]]).meaning != "destination" and not (spanning and wordy):
         return None
     if upper.at(both[0] + 1).strip() or not lower.at(both[0] + 1).strip():
         return None

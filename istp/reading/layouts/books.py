@@ -31,6 +31,9 @@ _DAY = re.compile(r"\s*[0-3]?\d\.(0?\d|1[0-2])\.?\s*|\s*\d\d?\.\d{4}\s*")
 TITLES = {
     **dict(zip(KINDS, zip(KINDS, ROLES, strict=True), strict=True)),
     "cost": ("routes", "cost"),
+    "hubs": ("hubs",),
+    "opening_cost": ("opening_cost",),
+    "shortage_cost": ("shortage_cost",),
     "fixed_cost": ("fixed_cost",),
     "route_limit": ("route_limit",),
 }

@@ -15,7 +15,16 @@ from istp.reading.text.numbers import is_value
 from istp.reading.text.vocabulary import heading
 
 # Headings that say what their column is for, so that it is not taken for something else.
-_SPOKEN_FOR = ("fixed cost", "route limit", "supply", "demand", "total")
+_SPOKEN_FOR = (
+    "fixed cost",
+    "route limit",
+    "supply",
+    "demand",
+    "total",
+    "opening cost",
+    "shortage cost",
+    "penalty",
+)
 # Like "45 a tonne", but not like a date.
 _NUMBER_FIRST = re.compile(r"[$€£₺]?\s*\d(?!\d*[-./]\w+[-./]\d)")
 
@@ -165,7 +174,7 @@ class Header:
             similar = difflib.get_close_matches(other.words, [f"{own.words} {lacking}".strip()])
             if other.end or similar or other.meaning in ("capacity", "amount", *_SPOKEN_FOR[1:4]):
                 raise self.error(message)
-            if other.meaning not in ("cost", "fixed cost"):
+            if other.meaning not in ("cost", *_SPOKEN_FOR):
                 self.told.add(column)
                 faults.warn(self.sheet.place(self.row.line), message)
 

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from istp.model.parts import KINDS, ROLES, Margin
+from istp.model.parts import Margin, role_of
 from istp.reading.faults import quoted
 from istp.reading.grids.sheet import Row, Sheet
 from istp.reading.layouts import stray_rows, totals
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header, ValueColumns
+from istp.reading.tables.listing import Entry
 from istp.reading.tables.margin import MarginBuilder
 from istp.reading.tables.reference import Reference
 from istp.reading.text.clues import is_ceiling
@@ -24,9 +25,13 @@ _AMOUNTS = ("amount", "capacity")
 
 
 def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
-    role = ROLES[KINDS.index(kind)]
+    role = role_of(kind)
     sheet = books.sheet(reference, (kind, role))
     header = _header(sheet, kind, reference)
+    products = books.context.products if kind != "conveyance" else ()
+    if wide := {c: p for p in products for c in header.named(p)}:
+        return _by_product_columns(kind, header, wide, reference, books)
+    product = header.meaning(("product",), "product") if products else None
     name, values = _columns(header, kind, role, reference, books)
     unit = header.headings[values.present[0]].unit
     if unit not in ("", first := books.amount_unit or unit):
@@ -35,7 +40,7 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
         )
         books.context.faults.warn(sheet.place(header.row.line), message)
     books.amount_unit = books.amount_unit or unit
-    books.use(header, [name, *values.present])
+    books.use(header, [name, *values.present, *([] if product is None else [product])])
     if len(values.columns) == 1 and is_ceiling(title := header.row.cells[values.present[0]]):
         books.ceilings[kind] = sheet.brief_place(header.row.line, values.present[0]), title
     cells = books.cells(reference, sheet, header.row, values.present, [name], Meaning.AMOUNT)
@@ -52,8 +57,28 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
                 f"this is a tableau, not a list of {kind}; "
                 f"solve it as it is, or write {kind} in the problem file"
             )
-        builder.add(text, place, partial(cells.one, texts))
+        builder.add(text, place, partial(cells.one, texts), product=row.at(product))
     return builder.finish(sheet.place())
+
+
+def _by_product_columns(
+    kind: str, header: Header, products: dict[int, str], reference: Reference, books: Books
+) -> Margin:
+    """A row per name, and a column per product. An empty cell is 0."""
+    sheet = header.sheet
+    name = next((c for c in range(min(products)) if c not in header.numeric), 0)
+    books.use(header, [name, *products])
+    entries = [
+        Entry(
+            (trim(row.at(name)), product),
+            ((row.at(column).strip() and row.at(column)) or "0",),
+            sheet.place(row.line, column),
+        )
+        for row in _data(header, name, ValueColumns(tuple(products)), books)
+        if not totals.is_plain_total(row.at(name))
+        for column, product in products.items()
+    ]
+    return books.listing(reference, sheet, entries).margin(kind, books.context)
 
 
 def _header(sheet: Sheet, kind: str, reference: Reference) -> Header:
@@ -98,6 +123,7 @@ def _columns(
         sample = header.sheet.sample(header.row)
         used = sorted({column for row in sample for column in row.filled})
         worded = [c for c in used if not any(is_value(row.at(c)) for row in sample)]
+        worded = [c for c in worded if heading(header.row.at(c)).meaning != "product"] or worded
         before = [c for c in worded if c < max(header.numeric, default=math.inf)]
         name = (before or used or [0])[0]
     if given:

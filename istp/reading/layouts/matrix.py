@@ -1,5 +1,6 @@
 """A table as a matrix: sources down, destinations across."""
 
+import math
 from collections.abc import Collection, Sequence
 from functools import partial
 from itertools import chain, compress
@@ -34,9 +35,16 @@ class Matrix:
     ) -> None:
         self.slot, self.grid, self.header, self.context = slot, grid, header, books.context
         self.sheet, self.faults = header.sheet, books.context.faults
-        self.names = list(map(self.sheet.names, grid.margins))
+        self.names = grid.names(self.sheet)
         self.builder = TableBuilder(slot, grid, self.sheet.place, self.faults)
         self.labels = self._labels(reference, source)
+        # Per index that runs down: its column, if it has one.
+        self.inner: list[int | None] = [self.labels[0]]
+        if "conveyance" in grid.roles:
+            self.inner += self.labels[1:] or [None]
+        if "product" in grid.roles:
+            self.inner.append(column := role_column(header, "product", reference))
+            self.labels += [] if column is None else [column]
         self.destinations = self._destinations()
         self.cells = books.cells(
             reference, self.sheet, header.row, self.destinations, self.labels, slot.meaning
@@ -55,7 +63,7 @@ class Matrix:
 
     @property
     def _depth(self) -> int:
-        return (*self.grid.shape, 1)[2]
+        return math.prod(self.grid.shape[2:])
 
     def _read(self, band: Band) -> None:
         starts = np.array([self._first_key(band.row(i)) for i in range(len(band.lines))])
@@ -84,16 +92,23 @@ class Matrix:
 
     def _first_key(self, row: Row) -> int:
         """The key of the row's route to the first destination; UNKNOWN if it has none."""
-        declared = dict(zip(self.labels, self.names[::2], strict=False))
-        ends = [names[row.at(column)] for column, names in declared.items()]
-        # Beside conveyances, a source is often written on its first row only.
-        if len(ends) == 2 and ends[1] != UNKNOWN and not row.at(self.labels[0]).strip():
+        down = [self.names[0], *self.names[2:]]
+        ends = [names[row.at(column)] for column, names in zip(self.inner, down, strict=True)]
+        # Beside conveyances or products, a source is often written on its first row only.
+        further = any(
+            row.at(c).strip() and end != UNKNOWN
+            for c, end in zip(self.inner[1:], ends[1:], strict=True)
+        )
+        if further and not row.at(self.labels[0]).strip():
             ends[0] = self._source
         self._source = ends[0]
-        if UNKNOWN not in ends:
-            return ends[0] * self.grid.shape[1] * self._depth + sum(ends[1:])
-        unknown = [column for column, end in zip(declared, ends, strict=True) if end == UNKNOWN]
-        known = set(declared).difference(unknown)
+        if UNKNOWN not in ends and row.filled:
+            return int(np.ravel_multi_index([ends[0], 0, *ends[1:]], self.grid.shape))
+        declared = {c: names for c, names in zip(self.inner, down, strict=True) if c is not None}
+        unknown = [
+            c for c, end in zip(self.inner, ends, strict=True) if c is not None and end == UNKNOWN
+        ]
+        known = {c for c in declared if c not in unknown and (row.at(c).strip() or further)}
         is_demand = heading(row.at(self.labels[0])).meaning == "demand" and not known
         if is_demand or stray_rows.is_aside(row, self.header, unknown, known):
             totals.warn_if_name(row.at(self.labels[0]), self.sheet.place(row.line), self.faults)
@@ -111,7 +126,7 @@ class Matrix:
         ]
 
         def find(axis: int, taken: Collection[int]) -> int | None:
-            column = role_column(self.header, self.grid.margins[axis].role, reference, across)
+            column = role_column(self.header, self.grid.axes[axis].role, reference, across)
             if column is not None:
                 return column
             sample = self.sheet.sample(self.header.row)
@@ -121,7 +136,7 @@ class Matrix:
             best = max(reversed(left), key=hits.__getitem__, default=None)
             return best if best is not None and (hits[best] or axis == 0) else None
 
-        solid = len(self.names) == 3
+        solid = "conveyance" in self.grid.roles
         conveyance = role_column(self.header, "conveyance", reference, across)
         source = (
             find(0, [conveyance] if conveyance is not None else []) if source is None else source

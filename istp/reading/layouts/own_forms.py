@@ -24,7 +24,9 @@ def references(whole: Reference, book: list[Sheet], books: Books) -> dict[str, R
                 "a tableau has no conveyances; use sheets supply, demand and routes"
             )
         extras = {
-            s.key: whole._replace(sheet=sheets[s.key][0].title) for s in _EXTRAS if s.key in sheets
+            key: whole._replace(sheet=found[0].title)
+            for key, found in sheets.items()
+            if key != "cost"
         }
         return dict.fromkeys(("supply", "demand", "cost"), inside) | extras
     present = listing([str(sheet.title) for sheet in book])

@@ -85,8 +85,8 @@ def table(key: str, grid: Grid, reference: Reference, books: Books) -> Listing |
     """A matrix of values alone. None for any other range."""
     assert reference.area
     cells = _Range(reference, reference.area, books, (key, "routes"))
-    area, known = cells.area, list(map(cells.sheet.names, grid.margins))
-    if not cells.is_bare(area) or len(known) != 2:
+    area, known = cells.area, grid.names(cells.sheet)[:2]
+    if not cells.is_bare(area) or not grid.is_matrix:
         return None
     lines, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
     down = [cells.label(line, area.left, down=True) for line in lines]
@@ -96,12 +96,12 @@ def table(key: str, grid: Grid, reference: Reference, books: Books) -> Listing |
     ]
     flipped = hits[0][1] + hits[1][0] > hits[0][0] + hits[1][1]
     if not any(map(any, hits)):
-        if area.shape != grid.shape:
+        if area.shape != tuple(len(a.declared) for a in grid.axes[:2]):
             raise reference.place.error(
                 f"{area} has no names beside it, so it needs {grid.shape[0]} rows of "
                 f"{grid.shape[1]}"
             )
-        down, across = (list(margin.names) for margin in grid.margins)
+        down, across = (list(axis.declared) for axis in grid.axes[:2])
     pairs = zip(area.cells(), product(down, across), strict=True)
     entries = [cells.entry(at, *(names[::-1] if flipped else names)) for at, names in pairs]
     return books.listing(reference, cells.sheet, entries)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from istp.model.parts import ROLES, Indices, Mask
+from istp.model.parts import INDICES, Indices, Mask
 from istp.reading.faults import Faults, UnreadableError, quoted
 from istp.reading.grids.sheet import Band
 from istp.reading.layouts import stray_rows
@@ -30,13 +30,17 @@ def role_column(
 
 def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Faults) -> None:
     """A table must have conveyances if the problem has."""
-    if column is None and len(grid.margins) == 3:
+    if column is None and any(a.role == "conveyance" and not a.optional for a in grid.axes):
         raise header.error(
             f"the problem has conveyances, but no column here names them: the header has "
             f"{header.shown()}; rename it to conveyance, or name it with {{file: …, conveyance: …}}"
         )
     sample = header.sheet.sample(header.row)
-    if column is not None and len(grid.margins) == 2 and any(row.at(column) for row in sample):
+    if (
+        column is not None
+        and "conveyance" not in grid.roles
+        and any(row.at(column) for row in sample)
+    ):
         faults.warn(
             header.sheet.place(header.row.line),
             f"{header.shown([column])} is not read, because the problem lists no conveyances",
@@ -45,19 +49,24 @@ def check_conveyance(header: Header, column: int | None, grid: Grid, faults: Fau
 
 def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, books: Books) -> Table:
     sheet, context = header.sheet, books.context
-    found = [role_column(header, role, reference) for role in ROLES]
-    for axis in range(len(grid.margins)):
-        if found[axis] is None:
-            found[axis] = header.mentioning(ROLES[axis])
-    check_conveyance(header, found[2], grid, context.faults)
-    labels = [column for column in found if column is not None]
+    found = {role: role_column(header, role, reference) for role in INDICES}
+    for role in grid.roles:
+        if found[role] is None:
+            found[role] = header.mentioning(role)
+    check_conveyance(header, found["conveyance"], grid, context.faults)
+    own = [found[role] for role in grid.roles]
+    labels = [column for column in found.values() if column is not None]
     values = _value_columns(slot, header, labels, reference, books)
     if slot.key == "cost":
         header.check_currency()
-    books.use(header, [*labels, *values.present])
+    books.use(
+        header, [*labels, *values.present, *(c for t in reference.taken for c in header.named(t))]
+    )
     cells = books.cells(reference, sheet, header.row, values.present, labels, slot.meaning)
-    names = list(map(sheet.names, grid.margins))
+    names = grid.names(sheet)
     builder = TableBuilder(slot, grid, sheet.place, context.faults)
+    # A route's limit or fixed cost may stand on the row of each of its products.
+    builder.merging = found["product"] is not None and "product" not in grid.roles
     builder.expect(sheet.height() - header.row.line - 1)
 
     def refuse(keys: Indices, lines: Indices, index: int, error: UnreadableError) -> None:
@@ -67,10 +76,9 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, boo
     for band in sheet.bands(header.row):
         context.clock.tick(f"reading {slot.key}: line {band.lines[0]:,}")
         ends = [
-            positions(band.column(column), known)
-            for known, column in zip(names, labels, strict=False)
+            positions(band.column(column), known) for known, column in zip(names, own, strict=True)
         ]
-        data = _with_known_names(band, ends, header, labels, names, builder)
+        data = _with_known_names(band, ends, header, own, names, builder)
         stray_rows.check_fit(band, data, header, max(values.present), context.faults)
         keys, lines, columns = grid.keys(ends), band.lines, list(map(band.column, values.columns))
         if not data.all():
@@ -84,7 +92,7 @@ def _with_known_names(
     band: Band,
     ends: Sequence[Indices],
     header: Header,
-    labels: Sequence[int],
+    labels: Sequence[int | None],
     names: Sequence[Names],
     builder: TableBuilder,
 ) -> Mask:
@@ -92,8 +100,9 @@ def _with_known_names(
     data: Mask = np.min(ends, axis=0) != UNKNOWN
     for index in np.flatnonzero(~data).tolist():
         row = band.row(index)
-        unknown = {labels[a]: names[a] for a, end in enumerate(ends) if end[index] == UNKNOWN}
-        known = [column for column in labels[: len(ends)] if column not in unknown]
+        named = {at: a for a, at in enumerate(labels) if at is not None}
+        unknown = {at: names[a] for at, a in named.items() if ends[a][index] == UNKNOWN}
+        known = [column for column in named if column not in unknown and row.at(column).strip()]
         if stray_rows.is_aside(row, header, unknown, known):
             if len(row.filled) == 1 and data[index:].any():
                 message = f"{quoted(row.at(row.filled[0]))} is taken as a remark; rows below count"

@@ -3,7 +3,7 @@
 from istp.reading.grids.sheet import Sheet
 from istp.reading.layouts.books import Books, titled
 from istp.reading.problem_file.keys import Outline, stated
-from istp.reading.problem_file.overrides import locate, replace_part
+from istp.reading.problem_file.settings import locate, replace_part
 from istp.reading.text.names import fold, trim
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from istp.model.parts import Margin
 from istp.reading.grids.sheet import Row, Sheet
-from istp.reading.layouts import margin_list, route_list, tableau
+from istp.reading.layouts import margin_list, name_list, route_list, tableau
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
 from istp.reading.layouts.matrix import Matrix
@@ -14,6 +14,8 @@ from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.names import UNKNOWN
 from istp.reading.text.vocabulary import heading
 
+_HOMES = {"opening_cost": ("supply",), "shortage_cost": ("demand",)}
+
 
 def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
     if reference.tableau and (found := tableau.find(books.sheet(reference, ()))):
@@ -22,7 +24,9 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
 
 
 def read_table(slot: Slot, grid: Grid, reference: Reference, books: Books) -> Table:
-    sheet = books.sheet(reference, (slot.key, "routes", "shipments"))
+    sheet = books.sheet(reference, (slot.key, *_HOMES.get(slot.key, ("routes", "shipments"))))
+    if grid.roles[:2] != ("source", "destination"):
+        return name_list.read(slot, grid, sheet, reference, books).table(slot, grid, books.context)
     if reference.tableau and (found := tableau.find(sheet)):
         return Matrix(slot, grid, found.header, reference, books, found.source).table()
     if (header := route_header(sheet, reference)) and not _heads_places(header, grid):
@@ -39,7 +43,8 @@ def read_table(slot: Slot, grid: Grid, reference: Reference, books: Books) -> Ta
             return route_list.read_table(slot, grid, header, reference, books)
     raise widest.error(
         f"cannot tell the layout of {slot.key}: found {widest.shown()}. Head the columns source, "
-        f"destination{', conveyance' * (len(grid.margins) - 2)} and {slot.key}, name them with "
+        f"destination{''.join(f', {role}' for role in grid.roles[2:])} and {slot.key}, name "
+        f"them with "
         "{file: …, source: …, destination: …}, or put sources down and destinations across"
     )
 
@@ -85,7 +90,7 @@ def route_header(sheet: Sheet, reference: Reference) -> Header | None:
 
 def _heads_places(header: Header, grid: Grid) -> bool:
     """Whether a heading like `Market (east)` is one destination, with costs below it."""
-    names, sample = header.sheet.names(grid.margins[1]), header.sheet.sample(header.row)
+    names, sample = grid.names(header.sheet)[1], header.sheet.sample(header.row)
     return any(
         names[header.row.cells[column]] != UNKNOWN
         and all(names[row.at(column)] == UNKNOWN for row in sample)
@@ -96,7 +101,7 @@ def _heads_places(header: Header, grid: Grid) -> bool:
 
 def _matrix_header(sheet: Sheet, grid: Grid) -> Header | None:
     """The first row that names the most destinations."""
-    sources, destinations = map(sheet.names, grid.margins[:2])
+    sources, destinations = grid.names(sheet)[:2]
 
     def score(row: Row) -> int:
         named = {destinations[cell] for cell in row.cells[1:]} - {UNKNOWN}

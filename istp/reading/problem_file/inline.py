@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from istp.model.arrays import default_names
-from istp.model.parts import Margin
+from istp.model.parts import ROLES, Margin
 from istp.model.wording import count
 from istp.reading.context import Context, Origin
 from istp.reading.faults import UnreadableError, quoted
@@ -15,12 +15,17 @@ from istp.reading.tables.margin import MarginBuilder
 from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
 from istp.reading.text.names import UNKNOWN, Names
 from istp.reading.text.nodes import List, Map, Node, Text, comma_hint
-from istp.reading.text.values import MISSING, Meaning
+from istp.reading.text.numbers import is_value
+from istp.reading.text.values import MISSING, Meaning, is_one_value
 
 
 def read_margin(kind: str, node: Map | List, origin: Origin, context: Context) -> Margin:
     if isinstance(node, Map):
         pairs = node.pairs
+    elif kind == "hubs":
+        if not all(isinstance(item, Text) and not is_value(item.text) for item in node.items):
+            raise origin.at(node.line).error("write hubs by name, like {Chicago: any}")
+        pairs = [(item, Text("any", item.line)) for item in node.items if isinstance(item, Text)]
     else:
         names = default_names(kind, len(node.items))
         pairs = [
@@ -28,24 +33,30 @@ def read_margin(kind: str, node: Map | List, origin: Origin, context: Context) -
         ]
     builder = MarginBuilder(kind, context)
     for key, value in pairs:
-        read = partial(origin.values.node, value, Meaning.AMOUNT)
-        builder.add(key.text, origin.at(key.line), read, comma_hint(key, value))
+        parts = [(Text("", key.line), value)]
+        if isinstance(value, Map) and value.pairs and context.products and not is_one_value(value):
+            parts = value.pairs if kind != "conveyance" else parts
+        for product, amount in parts:
+            read = partial(origin.values.node, amount, Meaning.AMOUNT)
+            builder.add(
+                key.text, origin.at(product.line), read, comma_hint(key, value), product.text
+            )
     return builder.finish(origin.at(node.line))
 
 
-def read_table(slot: Slot, grid: Grid, node: Map | List, origin: Origin, context: Context) -> Table:
+def read_table(slot: Slot, grid: Grid, node: Node, origin: Origin, context: Context) -> Table:
     return _Walk(slot, grid, node, origin, context).table()
 
 
 class _Walk:
-    """One pass down a table's levels: source, destination, and conveyance if there is one."""
+    """One pass down a table's levels. It may stop at a value before any optional index."""
 
     def __init__(
-        self, slot: Slot, grid: Grid, root: Map | List, origin: Origin, context: Context
+        self, slot: Slot, grid: Grid, root: Node, origin: Origin, context: Context
     ) -> None:
         self.slot, self.grid, self.root = slot, grid, root
         self.origin, self.context = origin, context
-        self.names = [Names(margin.role, margin.names) for margin in grid.margins]
+        self.names = grid.names()
         self.shape = grid.shape
         self.builder = TableBuilder(
             slot, grid, lambda line: origin.at(line or root.line), context.faults
@@ -54,7 +65,11 @@ class _Walk:
 
     def table(self) -> Table:
         by_name = isinstance(self.root, Map)
-        self.builder.expect(self._count(self.root, 0, {}) if by_name else math.prod(self.shape))
+        self.builder.expect(
+            self._count(self.root, 0, {})
+            if by_name
+            else math.prod(len(a) for a in self.grid.axes if not a.optional)
+        )
         self._descend(self.root, 0, 0)
         ends = np.array(self.ends).reshape(-1, 2)
         self.builder.extend(np.array(self.keys), ends[:, 0], ends[:, 1], np.array(self.lines))
@@ -71,18 +86,27 @@ class _Walk:
         return known[id(node), level]
 
     def _descend(self, node: Node, level: int, key: int) -> None:
-        last = level == len(self.shape) - 1
+        if level == len(self.shape) or (
+            self.grid.axes[level].optional and self._stops(node, level)
+        ):
+            rest = math.prod(self.shape[level:])
+            self._leaf(node, (key + 1) * rest - 1)  # the last name of each further index
+            return
         for index, child in self._children(node, level):
-            if last:
-                self._leaf(child, key * self.shape[level] + index)
-                continue
             if level == 0:
                 self.context.clock.tick(f"reading {self.slot.key}")
             self._descend(child, level + 1, key * self.shape[level] + index)
 
+    def _stops(self, node: Node, level: int) -> bool:
+        if isinstance(node, Map) and any(
+            self.names[level][k.text] != UNKNOWN for k, _ in node.pairs
+        ):
+            return False
+        return is_one_value(node) or (isinstance(node, List) and isinstance(self.root, Map))
+
     def _children(self, node: Node, level: int) -> list[tuple[int, Node]]:
-        names, size = self.names[level], self.shape[level]
-        if isinstance(self.root, Map):
+        names, size = self.names[level], len(self.grid.axes[level].declared)
+        if isinstance(self.root, Map) or (names.role == "product" and isinstance(node, Map)):
             if isinstance(node, Map):
                 found = [(names[name.text], value) for name, value in node.pairs]
                 for (index, _), (name, value) in zip(found, node.pairs, strict=True):
@@ -121,8 +145,13 @@ class _Walk:
             ends = self.origin.values.node(node, self.slot.meaning)
         except UnreadableError as error:
             ends = (0.0, 0.0)
-            if len(self.shape) == 2 and "unknown key" in str(error):
-                error = UnreadableError(f"{error} (conveyances must be listed under `conveyance`)")
+            if self.grid.roles == ROLES[:2] and "unknown key" in str(error):
+                hint = (
+                    "conveyances must be listed under `conveyance`, and products under `products`"
+                )
+                if self.context.products:
+                    hint = f"{self.slot.key} counts all products together"
+                error = UnreadableError(f"{error} ({hint})")
             subject = f"{self.slot.key} of {self.grid.label(key)}"
             self.context.unreadable(self.origin.at(node.line), subject, error)
         self.keys.append(key)

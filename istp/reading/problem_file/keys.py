@@ -3,9 +3,11 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+from istp.model import limits
 from istp.model.errors import InputError
+from istp.model.network import RULE_TABLES
 from istp.model.parts import KINDS
 from istp.model.version import FORMAT
 from istp.model.wording import suggestion
@@ -14,16 +16,20 @@ from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.files import display_name
 from istp.reading.tables.listing import Listing
 from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text import nodes
 from istp.reading.text.names import check_name, fold
-from istp.reading.text.nodes import Map, Node, Text
+from istp.reading.text.nodes import List, Map, Node, Text
 from istp.reading.text.numbers import POINT, NumberStyle
 from istp.reading.text.values import BLANK, ValueReader
 
 KEYS = (
     *("format", "name", *KINDS, "cost", "route_limit", "fixed_cost"),
-    *("integer", "balance", "criteria"),
+    *("integer", "balance", "criteria", "products", "hubs", "opening_cost", "shortage_cost"),
+    *("overhead", "single_source", "budget", "rules"),
 )
+WORD_KEYS = ("name", "integer", "balance", "single_source")
+RULE_KEYS = ("name", "where", "each", *RULE_TABLES, "at_most", "weight")
 CRITERION_KEYS = ("unit", "fixed", "sense")
 _SYNONYMS = {
     **dict.fromkeys(("source", "sources", "origins", "supplies"), "supply"),
@@ -49,7 +55,18 @@ class Part(NamedTuple):
 
 # Where a part stands in the file, like ("supply",) or ("criteria", "co2", "unit").
 KeyPath = tuple[str, ...]
-Source = Part | Reference | Listing
+
+
+class Ready(Protocol):
+    """A table that needs no recognising, like a `Listing`."""
+
+    @property
+    def place(self) -> Place: ...
+
+    def table(self, slot: Slot, grid: Grid, context: Context) -> Table: ...
+
+
+Source = Part | Reference | Listing | Ready
 Outline = dict[KeyPath, Source]
 
 
@@ -65,7 +82,7 @@ class Statement(NamedTuple):
 def stated(text: str, place: Place, context: Context, book: str | None = None) -> Part:
     """A value that stands outside a problem file: on the command line, or in a cell of `book`."""
     try:
-        node, origin = parse_part(text, place.file, "", context, numbered=False)
+        node, origin = parse_part("".join(text), place.file, "", context, numbered=False)
     except InputError as error:
         raise place.error(error.faults[0].message) from None
     return Part(node, origin._replace(book=book, cell=place))
@@ -91,6 +108,10 @@ def read_outline(path: str, context: Context) -> Outline:
     if not text.isascii():
         context.names += dict.fromkeys(re.findall(r"\w+", text[:100_000]))
     part = parse_part(text, display_name(path), os.path.dirname(path), context)
+    return outline_of(part, context)
+
+
+def outline_of(part: Part, context: Context) -> Outline:
     if not isinstance(part.node, Map):
         found = "the file is empty" if not part.node[0] else "this is not a problem file"
         raise part.place.error(
@@ -109,6 +130,9 @@ def read_outline(path: str, context: Context) -> Outline:
 def add_part(outline: Outline, key: str, part: Part, context: Context) -> None:
     """Put one top-level key into the outline. A key without a value is as good as absent."""
     if isinstance(part.node, Text) and part.node.text.lower() in BLANK:
+        return
+    if key == "rules":
+        _add_rules(outline, part, context)
         return
     if key != "criteria":
         outline[key,] = part
@@ -130,6 +154,40 @@ def add_part(outline: Outline, key: str, part: Part, context: Context) -> None:
         for piece, child in keyed(criterion, CRITERION_KEYS, context).items():
             if not isinstance(child.node, Text) or child.node.text.lower() not in BLANK:
                 outline["criteria", name.text, piece] = child
+
+
+def add_rule(
+    outline: Outline, number: int, whole: Part, parts: Mapping[str, Part], context: Context
+) -> None:
+    """Under its name, a rule keeps the place where it starts."""
+    if number > limits.MAX_RULES:
+        raise whole.place.error(
+            f"this is past the limit of {limits.MAX_RULES:,} rules; use tables by name"
+        )
+    parts = {
+        k: p
+        for k, p in parts.items()
+        if not isinstance(p.node, Text) or p.node.text.lower() not in BLANK
+    }
+    with context.faults.gathering():
+        name = word(parts["name"], "name") if "name" in parts else f"rule {number}"
+        if ("rules", name, "name") in outline:
+            raise whole.place.error(f"two rules are called {quoted(name)}; rename one")
+        outline.update(
+            {("rules", name, key): part for key, part in (parts | {"name": whole}).items()}
+        )
+
+
+def _add_rules(outline: Outline, part: Part, context: Context) -> None:
+    rules = part.node.items if isinstance(part.node, List) else [part.node]
+    if not isinstance(part.node, List) or not all(isinstance(rule, Map) for rule in rules):
+        context.faults.add(
+            part.place, "write rules as a list, each starting like `- each: [source]`"
+        )
+        return
+    for number, rule in enumerate(rules, 1):
+        whole = Part(rule, part.origin)
+        add_rule(outline, number, whole, keyed(whole, RULE_KEYS, context), context)
 
 
 def keyed(

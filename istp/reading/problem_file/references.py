@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from istp.reading.context import Context, decimal_mark, encoding_name
 from istp.reading.faults import UnreadableError, quoted
-from istp.reading.problem_file.keys import Outline, Part, keyed, word
+from istp.reading.problem_file.keys import WORD_KEYS, Outline, Part, keyed, word
 from istp.reading.tables.reference import Reference
 from istp.reading.text.addresses import parse_area
 from istp.reading.text.names import fold
@@ -13,19 +13,21 @@ from istp.reading.text.nodes import List, Map, Text
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import MISSING, UNLIMITED
 
-_WORDS = ("format", "name", "integer", "balance", "sense")
+_WORDS = (*WORD_KEYS, "format", "sense", "products", "each", "where", "at_most", "weight")
 _COMMON = ("file", "sheet", "range", "value", "decimal", "encoding")
 MARGIN_KEYS = (*_COMMON, "name")
-TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance")
+TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance", "product", "name")
 
 
 def reference(
-    part: Part, subject: str, keys: tuple[str, ...], context: Context
+    part: Part, subject: str, keys: tuple[str, ...], context: Context, lone: bool = False
 ) -> Reference | None:
-    """The file that a part points to; None if it is written out in place."""
+    """The file that a part points to; None if it stands in place, as a `lone` value may."""
     node = part.node
     if isinstance(node, Text):
         if not _is_path(node.text):
+            if lone:
+                return None
             raise part.place.error(
                 f"{subject} is {quoted(node.text)}; write values by name, a list, or a file's path"
             )
@@ -59,7 +61,7 @@ def reference(
 def files_named(outline: Outline, context: Context) -> Iterator[str]:
     for path, part in outline.items():
         if isinstance(part, Part) and path[-1] not in _WORDS:
-            pointer = reference(part, "", (*MARGIN_KEYS, *TABLE_KEYS), context)
+            pointer = reference(part, "", TABLE_KEYS, context, lone=True)
             yield from [pointer.path] if pointer else []
 
 

@@ -42,7 +42,9 @@ class Listing(NamedTuple):
     def margin(self, kind: str, context: Context) -> Margin:
         builder, cells = MarginBuilder(kind, context), CellReader(self.values, Meaning.AMOUNT)
         for entry in self.entries:
-            builder.add(entry.names[0], entry.place, partial(_amount, cells, entry))
+            builder.add(
+                entry.names[0], entry.place, partial(_amount, cells, entry), "", *entry.names[1:]
+            )
         return builder.finish(self.place)
 
     def table(self, slot: Slot, grid: Grid, context: Context) -> Table:
@@ -51,13 +53,14 @@ class Listing(NamedTuple):
 
         builder = TableBuilder(slot, grid, place, context.faults)
         builder.expect(len(self.entries))
-        names = [Names(margin.role, margin.names, in_sheet=True) for margin in grid.margins]
+        names = [Names(margin.role, margin.names, in_sheet=True) for margin in grid.axes]
+        # An entry may stop before an optional index.
+        named = [(*entry.names, *[""] * len(names)) for entry in self.entries]
         spots = np.array(
-            [[known[e.names[axis]] for e in self.entries] for axis, known in enumerate(names)],
-            np.int64,
+            [[known[own[axis]] for own in named] for axis, known in enumerate(names)], np.int64
         )
         for axis, index in np.argwhere(spots == UNKNOWN).tolist():
-            builder.complete, name = False, self.entries[index].names[axis]
+            builder.complete, name = False, named[index][axis]
             context.faults.add(place(index + 1), partial(names[axis].complaint, name), (slot, name))
         kept = np.flatnonzero(spots.min(axis=0) != UNKNOWN)
         keys = grid.keys(list(spots[:, kept]))

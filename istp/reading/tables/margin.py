@@ -2,13 +2,14 @@
 
 import unicodedata
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from istp.model.parts import Margin
+from istp.model.parts import Intervals, Margin
 from istp.reading.context import Context
 from istp.reading.faults import Place, UnreadableError, quoted
-from istp.reading.text.names import check_name
+from istp.reading.text.names import UNKNOWN, Names, check_name
 from istp.reading.text.values import Ends
 
 
@@ -18,24 +19,41 @@ class MarginBuilder:
     def __init__(self, kind: str, context: Context) -> None:
         self.kind, self.context = kind, context
         self.amounts: dict[str, Ends] = {}
-        self._places: dict[str, Place] = {}
+        self._split: dict[str, dict[int, Ends]] = {}
+        self._places: dict[str, dict[int | None, Place]] = {}
+        self._products = Names("product", context.products, in_sheet=True)
 
-    def add(self, name: str, place: Place, read: Callable[[], Ends], hint: str = "") -> None:
+    def add(
+        self, name: str, place: Place, read: Callable[[], Ends], hint: str = "", product: str = ""
+    ) -> None:
+        """With a `product`, the amount is that product's alone."""
         spelling = unicodedata.normalize("NFC", name)
+        at = self._products[product] if product.strip() else None
         try:
             check_name(name)
-            if spelling in self._places:
-                first = self._places[spelling]
+            if at == UNKNOWN:
+                self.amounts.setdefault(name, (0.0, 0.0))
+                raise UnreadableError(self._products.complaint(product))
+            earlier = self._places.setdefault(spelling, {})
+            if (
+                first := earlier.get(at)
+                or earlier.get(None)
+                or (at is None and next(iter(earlier.values()), None))
+            ):
                 raise UnreadableError(f"{quoted(name)} is repeated (first at {first}); keep one")
         except UnreadableError as error:
             self.context.unreadable(place, self.kind, error)
             return
-        self._places[spelling] = place
-        self.amounts[name] = (0.0, 0.0)
+        earlier[at], ends = place, (0.0, 0.0)
         try:
-            self.amounts[name] = read()
+            ends = read()
         except UnreadableError as error:
             self.context.unreadable(place, f"{self.kind} of {name}{hint}", error)
+        if at is None:
+            self.amounts[name] = ends
+        else:
+            self.amounts.setdefault(name, ends)
+            self._split.setdefault(name, {})[at] = ends
 
     def sums_to(self, read: Callable[[], Ends]) -> bool:
         """Whether an amount is the sum of two or more so far, as in a row of totals."""
@@ -50,4 +68,22 @@ class MarginBuilder:
             raise place.error(f"{self.kind} is empty; give at least one name with its amount")
         self.context.names += self.amounts
         lower, upper = np.array(list(self.amounts.values())).T.copy()
-        return Margin(self.kind, tuple(self.amounts), lower, upper)
+        margin = Margin(self.kind, tuple(self.amounts), lower, upper)
+        if not self._split:
+            return margin
+        split = np.full((len(margin), len(self.context.products), 2), np.nan)
+        for row, name in enumerate(margin.names):
+            if parts := self._split.get(name):
+                split[row] = 0
+                split[row, list(parts)] = list(parts.values())
+        return with_split(margin, Intervals(split[..., 0], split[..., 1]))
+
+
+def with_split(margin: Margin, split: Intervals) -> Margin:
+    """A name that is split by product has their sum as its own range."""
+    whole = np.isnan(split.lower[:, 0])
+    lower, upper = (
+        np.where(whole, own, parts.sum(axis=1))
+        for own, parts in zip((margin.lower, margin.upper), split, strict=True)
+    )
+    return replace(margin, lower=lower, upper=upper, split=None if whole.all() else split)

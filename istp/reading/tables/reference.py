@@ -20,3 +20,4 @@ class Reference(NamedTuple):
     encoding: str | None = None
     tableau: bool = False
     area: Area | None = None
+    taken: tuple[str, ...] = ()  # headings of columns that other keys read

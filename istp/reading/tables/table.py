@@ -1,46 +1,87 @@
-"""A table of values by route, whatever layout it was read from."""
+"""A table of values by name, whatever layout it was read from."""
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from istp.model import limits
-from istp.model.parts import Floats, Indices, Margin, Mask, Routes
+from istp.model.network import combined
+from istp.model.parts import INDICES, Floats, Indices, Mask
 from istp.model.problem import route_label
 from istp.model.wording import exact
 from istp.reading.faults import Faults, Place
+from istp.reading.text.names import Names
 from istp.reading.text.values import Meaning
+
+if TYPE_CHECKING:
+    from istp.reading.grids.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One index of a table. If it is `optional`, its last name is "", which stands for all."""
+
+    role: str
+    names: tuple[str, ...]
+    optional: bool = False
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def or_all(self) -> "Axis":
+        return Axis(self.role, (*self.names, ""), optional=True)
+
+    @property
+    def declared(self) -> tuple[str, ...]:
+        return self.names[: len(self) - self.optional]
 
 
 class Grid(NamedTuple):
-    """Every conceivable route. A route's *key* is its position in this grid."""
+    """Every conceivable combination of names. A combination's *key* is its position in the grid."""
 
-    margins: Sequence[Margin]  # two or three
+    axes: Sequence[Axis]
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(map(len, self.margins))
+        return tuple(map(len, self.axes))
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        return tuple(axis.role for axis in self.axes)
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether a source and a destination are enough to name an entry."""
+        return self.roles[:2] == ("source", "destination") and all(
+            a.optional for a in self.axes[2:]
+        )
 
     def keys(self, ends: Sequence[Indices]) -> Indices:
-        keys = ends[0].astype(np.int64)
-        for size, end in zip(self.shape[1:], ends[1:], strict=True):
-            keys = keys * size + end
-        return keys
+        return combined(ends, self.shape, len(ends[0]) if ends else 1)
 
-    def routes(self, keys: Indices) -> Routes:
-        conveyances = math.prod(self.shape[2:])
-        pairs = keys // conveyances
-        conveyance = (keys - pairs * conveyances).astype(np.int32)
-        source = pairs // self.shape[1]
-        pairs -= source * self.shape[1]
-        return Routes(source.astype(np.int32), pairs.astype(np.int32), conveyance)
+    def ends(self, keys: Indices) -> list[Indices]:
+        ends = []
+        for size in self.shape[::-1]:
+            rest = keys // size
+            ends.append((keys - rest * size).astype(np.int32))
+            keys = rest
+        return ends[::-1]
+
+    def names(self, sheet: "Sheet | None" = None) -> list[Names]:
+        """What finds each axis's names, as they may stand in `sheet`."""
+        return [(sheet.names if sheet else Names)(axis.role, axis.names) for axis in self.axes]
 
     def label(self, key: int) -> str:
-        ends = zip(self.margins, self.routes(np.array([key])), strict=False)
-        source, destination, *conveyance = (margin.names[end[0]] for margin, end in ends)
-        return route_label(source, destination, "".join(conveyance))
+        names = {
+            a.role: a.names[end[0]]
+            for a, end in zip(self.axes, self.ends(np.array([key])), strict=True)
+        }
+        if names.get("source") and names.get("destination"):
+            return route_label(*map(names.get, INDICES))
+        return ", ".join(filter(None, names.values())) or "all"
 
 
 class Slot(NamedTuple):
@@ -82,6 +123,7 @@ class TableBuilder:
     ) -> None:
         self.slot, self.grid, self.place, self.faults = slot, grid, place, faults
         self.complete = True
+        self.merging = False  # whether an entry may repeat, with its value or with none
         self._size = 0
         kinds = (np.int64, np.float64, np.float64, np.int32)
         self._columns: list[list[np.ndarray]] = [[np.zeros(0, kind)] for kind in kinds]
@@ -104,7 +146,11 @@ class TableBuilder:
         if (keys[1:] > keys[:-1]).all():
             return table
         table = table.select(np.argsort(keys, kind="stable"))
-        repeated = np.append(False, table.keys[1:] == table.keys[:-1])
+        if self.merging:
+            table = table.select(~np.isnan(table.lower))
+            same = np.all([column[1:] == column[:-1] for column in table[:3]], axis=0)
+            table = table.select(np.append(True, ~same)[: len(table.keys)])
+        repeated = np.append(False, table.keys[1:] == table.keys[:-1])[: len(table.keys)]
 
         def complaint(index: int) -> str:
             return (

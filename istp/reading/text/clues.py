@@ -22,7 +22,8 @@ _CLUES = {
     "disponibilite verfugbar mevcut",
     "capacity": "capacities limit limits capacidad capacidade capacite kapazitat capacita "
     "kapasitas kapasitesi мощность 能力 产能 容量 용량",
-    "cost": "costo costos coste costes custo custos cout couts kosten transportkosten costi biaya "
+    "cost": "penalty costo costos coste costes custo custos cout couts kosten transportkosten "
+    "costi biaya "
     "maliyeti maliyetleri стоимость тариф тарифы затраты 运价 运费 運費 成本 費用 费用 コスト 비용",
     "profit": "profit profits revenue revenues margin margins kar ganancia lucro gewinn 利润 利益",
     "distance": "distance distances km miles mileage mesafe distancia entfernung time hours days",
@@ -33,6 +34,8 @@ _CLUES = {
     "outcome": "shipped sent received delivered used unused met unmet satisfied supplied remaining "
     "left slack surplus shortage allocated actual lhs inflow outflow utilisation utilization "
     "enviado recibido gonderilen",
+    "sending": "shipped sent outflow enviado gonderilen",
+    "receiving": "received inflow recibido",
     "total": "summe gesamt somme totale jumlah итого всего 合计 合計 총합 합계",
     "source": "plants factories depots warehouses suppliers mill mills farm farms mine mines "
     "quarry quarries refinery refineries origen origem fuente planta plantas usine werk",
@@ -66,7 +69,7 @@ def mentions(text: str) -> frozenset[str]:
     if not text.isascii():
         topics = topics.union(*(_TOPICS[word] for word in _UNSPACED if word in text))
     if "cost" in topics and heading(text).meaning != "cost" and re.search(r"\bper\b", words):
-        topics -= {"amount", "plan", "outcome"}
+        topics -= {"amount", "plan", "outcome", "sending"}
     return frozenset(topics | ({"supply"} if "available" in topics else set()))
 
 

@@ -57,7 +57,7 @@ class Names(dict[str, int]):
             return f"the {self.role} is missing; write one on every row"
         if matches := [quoted(self.declared[index]) for index in self._matches(text)]:
             return f"{quoted(text)} could be {listing(matches, word='or')}; write one exactly"
-        hint = suggestion(text[:MAX_NAME_LENGTH], self.declared)
+        hint = suggestion(text[:MAX_NAME_LENGTH], filter(None, self.declared))
         return f"unknown {self.role} {quoted(text)}; {hint}"
 
     def _matches(self, text: str) -> list[int]:

@@ -32,17 +32,21 @@ SIGNS = {
 UNLIMITED = {"any", "unlimited"}
 
 
+VALUE_KEYS = ("min", "max", "fuzzy")
+
+
 class Meaning(Enum):
     """What a value stands for, which decides how single numbers and missing ends are read."""
 
     AMOUNT = "amount"
     LIMIT = "limit"
+    LOAD = "load"  # an amount that may be left out
     UNIT = "unit value"
     FIXED = "fixed value"
 
     @property
     def is_quantity(self) -> bool:
-        return self in (Meaning.AMOUNT, Meaning.LIMIT)
+        return self in (Meaning.AMOUNT, Meaning.LIMIT, Meaning.LOAD)
 
 
 class ValueReader:
@@ -60,8 +64,8 @@ class ValueReader:
             return self._listed(ends, meaning)
         parts = {key.text.strip().lower(): value for key, value in node.pairs}
         for key, value in node.pairs:
-            if key.text.strip().lower() not in ("min", "max", "fuzzy"):
-                hint = suggestion(key.text, ("min", "max", "fuzzy")) + nodes.comma_hint(key, value)
+            if key.text.strip().lower() not in VALUE_KEYS:
+                hint = suggestion(key.text, VALUE_KEYS) + nodes.comma_hint(key, value)
                 raise UnreadableError(f"unknown key {quoted(key.text)} in a value; {hint}")
         if not parts or len(parts) < len(node.pairs) or ("fuzzy" in parts and len(parts) > 1):
             raise UnreadableError("write {min: …}, {max: …}, both of them, or {fuzzy: […]} alone")
@@ -94,7 +98,7 @@ class ValueReader:
         """An interval from its two ends, either of which may be left open."""
         lower, upper = self._end(low), self._end(high)
         if meaning.is_quantity:
-            if lower is None and upper is None and meaning is Meaning.LIMIT:
+            if lower is None and upper is None and meaning is not Meaning.AMOUNT:
                 return ABSENT
             upper = math.inf if upper is None else upper
             return _checked(min(upper, 0.0) if lower is None else lower, upper, meaning)
@@ -144,6 +148,13 @@ class ValueReader:
                 "a fuzzy number needs a cut level; give --cut, from 0 (widest) to 1 (narrowest)"
             )
         return cut_ends(corners, self.cut)
+
+
+def is_one_value(node: nodes.Node) -> bool:
+    """Whether a node is a number or an interval, and not values by name or by position."""
+    if isinstance(node, nodes.Map):
+        return any(key.text.strip().lower() in VALUE_KEYS for key, _ in node.pairs)
+    return isinstance(node, nodes.Text) or [type(item) for item in node.items] == [nodes.Text] * 2
 
 
 def _words(node: nodes.List) -> list[str]:

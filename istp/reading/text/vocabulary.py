@@ -14,6 +14,9 @@ _SYNONYMS = {
     "hedef, pazar, musteri, nereye, varis",
     "conveyance": "conveyances, mode, modes, transport mode, vehicle, transport, carrier, via, "
     "tasit, yol, arac, tasima turu, tasitlar",
+    "product": "products, commodity, sku, urun",
+    "hubs": "hub",
+    "rules": "rule",
     "name": "names, ad, adi, isim",
     "supply": "supplies, availability, available, arz",
     "demand": "demands, requirement, requirements, required, talep",
@@ -55,7 +58,7 @@ class Heading(NamedTuple):
     unit: str
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def heading(text: str) -> Heading:
     text = re.sub(r"(?<=[a-z])(?=M[ai][xn]|Low|High|Upper|Cost|Limit|Name)", " ", text[:300])
     letters = unicodedata.normalize("NFD", fold(text))

@@ -1,25 +1,31 @@
 """Solving a stage by pricing: estimate, solve over a few routes, add those that improve."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from istp.model.clock import Clock
 from istp.model.errors import TimeLimitError
-from istp.model.parts import Floats, Indices, Plan
-from istp.model.problem import Problem
-from istp.model.stage import Objective, Outcome, Stage, Status, blended
+from istp.model.parts import Floats, Plan
+from istp.model.program import Program
+from istp.model.stage import Objective, Outcome, Stage, Status, blended, blended_extras
+from istp.model.totals import Gap
 from istp.solvers import highs
+from istp.solvers.pricing import newton, sinkhorn
+from istp.solvers.pricing.layout import Layout
 from istp.solvers.pricing.master import Answer, Master
 from istp.solvers.pricing.selection import Costs, improving
-from istp.solvers.pricing.sinkhorn import estimate
+from istp.solvers.pricing.settled import Settled
+from istp.solvers.pricing.start import Estimate, cheapest_routes
 from istp.solvers.scaling import Units, affordable
 
 # A stopgap costs this many times the costs' spread: dear, yet not so that duals lose digits.
 _PENALTY = 100
 # A first guess at how much more a held objective counts than the one being minimised.
 _HOLD = 30
+# With no more routes per row than this, the master takes them all.
+_ALL_ROUTES = 5
 
 
 class PricingSolver:
@@ -27,14 +33,14 @@ class PricingSolver:
 
     name = "pricing"
 
-    def __init__(self, problem: Problem, objectives: Sequence[Objective]) -> None:
-        self.problem, self.objectives = problem, objectives
+    def __init__(self, program: Program, objectives: Sequence[Objective]) -> None:
+        self.layout, self.objectives = Layout(program), objectives
         self._plans: list[tuple[Plan, list[float]]] = []
 
     def solve(self, stage: Stage, units: Units, clock: Clock) -> Outcome:
-        search = _Search(self.problem, self.objectives, stage, units, clock)
+        search = _Search(self.layout, self.objectives, stage, units, clock)
         try:
-            status = search.run(self._known_routes(stage))
+            status = search.run(self._known_plans(stage))
         except TimeLimitError:
             status = "time_limit"
         outcome = search.outcome(status)
@@ -42,98 +48,157 @@ class PricingSolver:
             self._plans.append((outcome.plan, [o.value(outcome.plan) for o in self.objectives]))
         return outcome
 
-    def _known_routes(self, stage: Stage) -> list[Indices]:
-        """Those that must carry something, and those of the plans that suit the goals best."""
-        limit = self.problem.route_limit
-        routes = [] if limit is None else [np.flatnonzero(limit.lower)]
-        if self._plans and stage.goals:
-            values = np.array([values for _, values in self._plans])
-            misses = np.array([values[:, goal.objective] - goal.target for goal in stage.goals])
-            suiting = {*misses.argmin(axis=1), misses.clip(0).sum(axis=0).argmin()}
-            routes += [self._plans[index][0].routes for index in sorted(suiting)]
-        return routes
+    def _known_plans(self, stage: Stage) -> list[Plan]:
+        """Those that suit the goals best."""
+        if not (self._plans and stage.goals):
+            return []
+        values = np.array([values for _, values in self._plans])
+        misses = np.array([values[:, goal.objective] - goal.target for goal in stage.goals])
+        suiting = {*misses.argmin(axis=1), misses.clip(0).sum(axis=0).argmin()}
+        return [self._plans[index][0] for index in sorted(suiting)]
+
+
+def estimate(
+    layout: Layout, costs: Costs, extras: Floats, unit: float, tick: Callable[[], None]
+) -> Estimate:
+    """By the method that suits the program's shape. `extras` are their costs per unit."""
+    program, major = layout.program, layout.major
+    # Where any bound may be broken, costs say little about the prices.
+    if layout.lopsided and not any(isinstance(e, Gap) and e.sign < 0 for e in program.extras):
+        gaps = np.full(program.starts[-1], np.inf)
+        for gap, span in program.spans():
+            if isinstance(gap, Gap) and gap.sign > 0:
+                gaps[gap.rows] = extras[span]
+        return newton.estimate(layout, costs, gaps[major], unit, tick)
+    few_routes = program.size <= _ALL_ROUTES * (layout.count + len(layout.few))
+    if program.shape and not few_routes and not program.extras:
+        return sinkhorn.estimate(layout, costs, unit, tick)
+    return cheapest_routes(layout, costs, few_routes)
 
 
 class _Search:
     """One stage. Costs, prices and duals are in the stage's scaled units."""
 
+    master: Master
+
     def __init__(
         self,
-        problem: Problem,
+        layout: Layout,
         objectives: Sequence[Objective],
         stage: Stage,
         units: Units,
         clock: Clock,
     ) -> None:
-        self.problem, self.objectives, self.stage = problem, objectives, stage
-        self.units, self.clock = units, clock
-        self.master = Master(problem, objectives, stage, units)
-        self.best: Answer | None = None
-        self._rounds = 0
-
-    def run(self, known: list[Indices]) -> Status:
-        master, name = self.master, self.stage.name
-        guess = self._guessed_goal_duals()
-        prices, routes, spread = estimate(
-            self.problem,
-            self._costs(guess),
-            self.units.amount,
-            lambda: self.clock.tick(f"{name}: estimating prices"),
+        self.layout, self.program, self.objectives, self.stage = (
+            layout,
+            layout.program,
+            objectives,
+            stage,
         )
-        costs = self._costs(0 * guess)
-        master.aim(costs, _PENALTY * spread, np.append(prices, guess))
-        routes = affordable(self.problem, self.objectives, self.stage, self.units, routes)
-        master.add(np.unique(np.concatenate([routes, *known])))
-        master.start_basis()
-        status, answer = self._converge(costs)
+        self.units, self.clock = units, clock
+        self.best: Answer | None = None
+        self._rounds, self._rows = 0, layout.program.starts[-1]
+        self._penalty = self._reach = 0.0
+
+    def run(self, known: list[Plan]) -> Status:
+        self._start(known)
+        master = self.master
+        status, answer = self._converge(with_costs=True)
         if answer and answer.missing > highs.TOLERANCE:
             # The penalty was too low, or there is no plan. Minimising the stopgaps alone tells.
             duals = answer.duals
-            master.aim(None, 1.0, 0 * duals)
-            status, answer = self._converge(None)
+            master.aim(False, np.ones(len(duals)), 0 * duals)
+            status, answer = self._converge(with_costs=False)
             if answer is None or answer.missing > highs.TOLERANCE:
                 return "infeasible" if answer else status
-            master.aim(costs, None, duals)
-            status, answer = self._converge(costs)
+            master.aim(True, None, duals)
+            status, answer = self._converge(with_costs=True)
         # Duals far from their guess are a difference of large numbers, so they are found anew.
         if answer and np.abs(answer.duals - master.shift).max() > 1e3:
-            master.aim(costs, None, answer.duals)
-            status, _ = self._converge(costs)
+            master.aim(True, None, answer.duals)
+            status, _ = self._converge(with_costs=True)
         return status
 
     def outcome(self, status: Status) -> Outcome:
         if self.best is None or status in ("infeasible", "failed"):
-            return Outcome(status, detail=highs.status_text(self.master.model))
-        prices, goal_duals = np.split(self.best.duals, [len(self.problem.row_lower)])
+            return Outcome(
+                status,
+                detail="" if status == "time_limit" else highs.status_text(self.master.model),
+            )
+        prices, goal_duals = np.split(self.best.duals, [self._rows])
         multipliers = self.units.multipliers(self.stage, goal_duals)
         return Outcome(status, self.best.plan, prices * self.units.cost, multipliers)
 
-    def _converge(self, costs: Costs | None) -> tuple[Status, Answer | None]:
-        """Add routes until none improves. Without costs, stop as soon as there is a plan."""
-        while (status := self.master.run(self.clock.remaining())) == "optimal":
-            answer = self.master.answer()
-            if answer.missing <= highs.TOLERANCE:
-                if costs is None:
+    def _start(self, known: list[Plan]) -> None:
+        program, layout, guess = self.program, self.layout, self._guessed_goal_duals()
+        blend = self._blend(guess, with_costs=True)
+        first = estimate(
+            layout,
+            partial(blended, self.objectives, blend),
+            blended_extras(self.objectives, blend),
+            self.units.amount,
+            lambda: self.clock.tick(f"{self.stage.name}: estimating prices"),
+        )
+        settled, holding = Settled(layout, first.choice), any(not g.give for g in self.stage.goals)
+        master = self.master = Master(layout, self.objectives, self.stage, self.units, settled)
+        self._penalty = _PENALTY * first.spread
+        self._reach = self._penalty if holding else min(first.reach, self._penalty)
+        self._aim(np.append(first.prices, guess))
+        master.begin()
+        routes = [affordable(program, self.objectives, self.stage, self.units, first.routes)]
+        routes += [np.flatnonzero(program.route_limit.lower)] if program.route_limit else []
+        # The shortfall meets any goal with give, so settled rows need not make way for a plan.
+        for plan in known if holding or not first.choice else ():
+            master.bring(settled.unserved(plan) + layout.major.start)
+            routes.append(settled.differing(plan).routes)
+        if first.choice:
+            master.bring(
+                master.broken(Plan(first.choice[0], first.choice[1] * (first.choice[0] >= 0)))
+            )
+        master.add(np.unique(np.concatenate(routes)))
+        master.start_basis()
+
+    def _aim(self, duals: Floats) -> None:
+        """While rows are settled, the few prices may move only so far before they are looked at."""
+        penalty = np.full(len(duals), self._penalty)
+        penalty[self.layout.few] = penalty[self._rows :] = self._reach
+        self.master.aim(True, penalty, duals)
+
+    def _converge(self, with_costs: bool) -> tuple[Status, Answer | None]:
+        """Add routes and rows until none helps. Without costs, stop as soon as there is a plan."""
+        master, major = self.master, self.layout.major
+        while (status := master.run(self.clock.remaining())) == "optimal":
+            answer = master.answer()
+            prices, goal_duals = answer.duals[: self._rows], answer.duals[self._rows :]
+            priced = partial(blended, self.objectives, self._blend(goal_duals, with_costs))
+            restless, broken = (
+                master.settled.price(prices, priced) + major.start,
+                master.broken(answer.plan),
+            )
+            if (is_plan := answer.missing <= highs.TOLERANCE) and not broken.size:
+                if not with_costs:
                     return status, answer
                 self.best = answer
-            prices, goal_duals = np.split(answer.duals, [len(self.problem.row_lower)])
-            priced = self._costs(goal_duals, with_blend=costs is not None)
             tolerance = highs.TOLERANCE + 1e-14 * float(np.abs(prices).max())
-            routes, saving = improving(self.problem, priced, prices, tolerance, self.master.taken)
-            if not routes.size:
+            routes, saving = improving(self.layout, priced, prices, tolerance, master.taken)
+            rows = np.concatenate([restless, broken, master.gaining(answer.duals, tolerance)])
+            is_held = not is_plan and with_costs and self._reach < self._penalty
+            if not (routes.size or rows.size or is_held):
                 return status, answer
             self._rounds += 1
             gap = min(saving / self.units.amount / (abs(answer.value) or 1), 1)
             self.clock.tick(f"{self.stage.name}: round {self._rounds}, gap {gap:.1e}")
-            self.master.add(routes)
+            if is_held:
+                self._reach = min(self._reach * (2 if routes.size else 8), self._penalty)
+                self._aim(answer.duals)
+            master.bring(rows)
+            master.add(routes)
         return status, None
 
-    def _costs(self, goal_duals: Floats, with_blend: bool = True) -> Costs:
-        """Every route's cost once the goals are priced in at these duals."""
+    def _blend(self, goal_duals: Floats, with_costs: bool) -> Floats:
+        """What each objective counts once the goals are priced in at these duals."""
         blend = self.stage.priced_blend(self.units.multipliers(self.stage, goal_duals))
-        if not with_blend:
-            blend -= self.stage.blend
-        return partial(blended, self.objectives, blend / self.units.cost)
+        return (blend if with_costs else blend - self.stage.blend) / self.units.cost
 
     def _guessed_goal_duals(self) -> Floats:
         """Goals with give share the shortfall's cost equally."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from istp.model.parts import Floats, Selection
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.solvers.pricing.selection import Costs
 
 # Exponents stay within these, clear of overflow and of slow subnormal numbers.
@@ -24,11 +24,11 @@ class Kernel(Protocol):
 class DenseKernel:
     """Every conceivable route in single precision, so that a sweep is two matrix products."""
 
-    def __init__(self, problem: Problem, costs: Costs, unit: float) -> None:
-        self._costs, limit = _as_matrix(problem, costs), problem.route_limit
-        self._limits = limit and _as_matrix(problem, lambda block: limit.upper[block] / unit)
+    def __init__(self, program: Program, costs: Costs, unit: float) -> None:
+        self._costs, limit = _as_matrix(program, costs), program.route_limit
+        self._limits = limit and _as_matrix(program, lambda block: limit.upper[block] / unit)
         self._plan = np.empty_like(self._costs)
-        self._arrivals = np.zeros(problem.shape[1:])
+        self._arrivals = np.zeros(program.shape[1:])
         step = 100_000 // self._costs.shape[1] + 1  # rows that fit the processor's cache
         self._bands = [slice(at, at + step) for at in range(0, len(self._costs), step)]
 
@@ -66,10 +66,10 @@ class DenseKernel:
 class SparseKernel:
     """A list of routes: a sparse network's, or the shortlist of a dense one."""
 
-    def __init__(self, problem: Problem, costs: Costs, unit: float, routes: Selection) -> None:
-        self._shape, self._costs = problem.shape, costs(routes)
-        self._limits = problem.route_limit and problem.route_limit.upper[routes] / unit
-        self._ends = [end[routes].astype(np.intp) for end in problem.routes]
+    def __init__(self, program: Program, costs: Costs, unit: float, routes: Selection) -> None:
+        self._shape, self._costs = program.shape, costs(routes)
+        self._limits = program.route_limit and program.route_limit.upper[routes] / unit
+        self._ends = [term.group[routes].astype(np.intp) for *_, term in program.terms]
         self._plan = self._costs
         self._spread: list[Floats] = []  # each margin's factors, per route
 
@@ -88,14 +88,14 @@ class SparseKernel:
         return np.asarray(np.bincount(self._ends[axis], amounts, self._shape[axis]), np.float64)
 
 
-def _as_matrix(problem: Problem, values: Costs) -> NDArray[np.float32]:
+def _as_matrix(program: Program, values: Costs) -> NDArray[np.float32]:
     """A row per source, with infinity for the closed routes."""
-    grid = np.empty(problem.shape, np.float32)
-    if not problem.complete:
+    grid = np.empty(program.shape, np.float32)
+    if not program.complete:
         grid.fill(np.inf)
-    for block in problem.blocks():
-        if problem.complete:
+    for block in program.blocks():
+        if program.complete:
             grid.ravel()[block] = values(block)
         else:
-            grid[tuple(end[block] for end in problem.routes)] = values(block)
-    return grid.reshape(problem.shape[0], -1)
+            grid[tuple(term.group[block] for *_, term in program.terms)] = values(block)
+    return grid.reshape(program.shape[0], -1)

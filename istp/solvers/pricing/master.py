@@ -1,4 +1,4 @@
-"""One stage over a working set of routes, kept warm in HiGHS. All numbers are in scaled units.
+"""One stage over a working set of routes and rows, kept warm in HiGHS, in scaled units.
 
 Every row is an equation with a column for its total. That lets estimated prices be moved into the
 costs, so that the dual simplex starts from them rather than from zero.
@@ -11,16 +11,20 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from istp.model.parts import Floats, Indices, Plan
-from istp.model.problem import Problem
-from istp.model.stage import Objective, Stage, Status
+from istp.model.parts import Floats, Indices, Mask, Plan
+from istp.model.stage import Objective, Stage, Status, blended, blended_extras
+from istp.model.totals import Entries, Gap
 from istp.solvers import highs
-from istp.solvers.pricing.selection import Costs
+from istp.solvers.pricing.layout import Layout
+from istp.solvers.pricing.settled import Settled
 from istp.solvers.scaling import Units
+
+# A stopgap meets a row without any route, at a penalty, so that every working set has a plan.
+_TOTAL, _STOPGAP, _ROUTE, _EXTRA, _SHORTFALL = range(5)
 
 
 class Answer(NamedTuple):
-    """`duals` holds the margins' rows and then the goals. `missing` is the largest stopgap."""
+    """`duals` holds the program's rows and then the goals. `missing` is the largest stopgap."""
 
     plan: Plan
     duals: Floats
@@ -29,111 +33,160 @@ class Answer(NamedTuple):
 
 
 class Master:
-    """Columns come in this order: the rows' totals, their stopgaps, the shortfall, the routes.
-
-    A stopgap meets a row without any route, at a penalty, so that every working set has a plan.
-    """
+    """Rows keep their numbers in the program, with the goals after them."""
 
     def __init__(
-        self, problem: Problem, objectives: Sequence[Objective], stage: Stage, units: Units
+        self,
+        layout: Layout,
+        objectives: Sequence[Objective],
+        stage: Stage,
+        units: Units,
+        settled: Settled,
     ) -> None:
-        self.problem, self.units = problem, units
-        self.routes: Indices = np.zeros(0, np.intp)
-        self.taken = np.zeros(problem.size, dtype=bool)
-        self.model: Any = highspy.Highs()
-        for option, value in (highs.OPTIONS | {"presolve": "off", "solver": "simplex"}).items():
-            highs.check(self.model.setOptionValue(option, value))
-        goals = [units.goal(goal) for goal in stage.goals]
-        self._goal_units = [(objectives[g.objective].unit, units.costs[g.objective]) for g in goals]
-        self._margin_rows, self._rows = len(problem.row_lower), len(problem.row_lower) + len(goals)
-        self._gives = np.array([goal.give for goal in goals])
-        lower = np.append(problem.row_lower / units.amount, [-math.inf] * len(goals))
-        upper = np.append(problem.row_upper / units.amount, [goal.target for goal in goals])
-        self._ends = lower, upper
-        zeros, each = np.zeros(self._rows), np.arange(self._rows)[:, None]
-        nothing = np.zeros(0, np.int32)
-        highs.check(self.model.addRows(self._rows, zeros, zeros, 0, nothing, nothing, np.zeros(0)))
-        signs = np.where(each[:, 0] < self._margin_rows, 1.0, -1.0)
-        self._add_columns(zeros, lower, upper, each, -np.ones((self._rows, 1)))
-        self._add_columns(zeros, zeros, np.where(signs > 0, lower, math.inf), each, signs[:, None])
-        self._add_columns(
-            zeros[:1],
-            zeros[:1],
-            np.full(1, math.inf),
-            each[self._margin_rows :].T,
-            -self._gives[None],
+        self.layout, self.objectives, self.stage, self.units = layout, objectives, stage, units
+        self.program, self.settled = layout.program, settled
+        program, self._goals = self.program, [units.goal(goal) for goal in stage.goals]
+        self._first_goal = program.starts[-1]
+        self._lower = np.append(program.row_lower / units.amount, [-math.inf] * len(self._goals))
+        self._upper = np.append(program.row_upper / units.amount, [g.target for g in self._goals])
+        self.model: Any = highs.model({"presolve": "off", "solver": "simplex"})
+        self.taken, self._row_at = np.zeros(program.size, dtype=bool), np.full(len(self._lower), -1)
+        self._rows: Indices = np.zeros(0, np.intp)
+        # Per column: its kind, the row, route or extra that it stands for, and its true cost.
+        self._kinds: Indices = np.zeros(0, np.intp)
+        self._subjects: Indices = np.zeros(0, np.intp)
+        self._costs, self._entries = np.zeros(0), Entries.joined([])
+        self.shift, self._penalty, self._with_costs = (
+            np.zeros(len(self._lower)),
+            np.zeros(len(self._lower)),
+            True,
         )
-        self.shift = zeros
-        self._costs: Costs | None = None
+        self._barred, self._two_sided = (
+            False,
+            bool(settled.mask.any() or not program.shape or len(program.totals) > 3),
+        )
+        self._loads = self._loads_of(settled.plan())
+        self._prepare_extras()
 
-    def aim(self, costs: Costs | None, penalty: float | None, duals: Floats) -> None:
-        """Minimise `costs`, or without any just the stopgaps. Without a penalty, those are barred.
+    def begin(self) -> None:
+        """Add the rows that are neither lazy nor settled."""
+        wanted = np.append(~self.layout.lazy, np.ones(len(self._goals), dtype=bool))
+        wanted[self.layout.major] = ~self.settled.mask
+        self.bring(np.flatnonzero(wanted))
+        self._add_extras(np.flatnonzero(self._owners < 0))
+        gives = np.array([-goal.give for goal in self._goals])
+        rows = np.arange(self._first_goal, len(self._lower))
+        self._add(
+            _SHORTFALL,
+            np.zeros(1, np.intp),
+            np.ones(1),
+            (0, math.inf),
+            Entries(rows, 0 * rows, gives),
+        )
 
-        `duals` are a guess at the optimal ones. They change the way there, not the optimum.
+    def aim(self, with_costs: bool, penalty: Floats | None, duals: Floats) -> None:
+        """Minimise the costs, or else just the stopgaps. Without a `penalty` per row, bar those.
+
+        `duals` are a guess at the optimal ones, and a dual moves from it by its penalty at most.
         Without costs they must be zero.
         """
-        lower, upper = self._ends
         # A price that multiplies an infinite end cannot be optimal.
-        duals = duals.clip(
-            np.where(np.isinf(upper), 0, -math.inf), np.where(np.isinf(lower), 0, math.inf)
+        self.shift = duals.clip(
+            np.where(np.isinf(self._upper), 0, -math.inf),
+            np.where(np.isinf(self._lower), 0, math.inf),
         )
-        self._costs, self.shift = costs, duals
-        shortfall = float(costs is not None) + duals[self._margin_rows :] @ self._gives
-        stopgaps = np.full(self._rows, penalty or 0.0)
-        every = np.concatenate([duals, stopgaps, [shortfall], self._reduced(self.routes)])
-        highs.check(
-            self.model.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
+        self.shift[: self._first_goal][
+            self.layout.lazy & (self._row_at[: self._first_goal] < 0)
+        ] = 0
+        self._with_costs, self._barred = with_costs, penalty is None
+        self._penalty = 0 * duals if penalty is None else penalty
+        every = np.arange(len(self._kinds), dtype=np.int32)
+        costs = self._shifted(self._kinds, self._subjects, self._costs, self._entries)
+        highs.check(self.model.changeColsCost(len(every), every, costs))
+        if self._barred:
+            zeros = np.zeros(len(stopgaps := every[self._kinds == _STOPGAP]))
+            highs.check(self.model.changeColsBounds(len(zeros), stopgaps, zeros, zeros))
+
+    def bring(self, rows: Indices) -> None:
+        """Add these rows. A settled one brings its route along, and a lazy one those within it."""
+        rows, major = np.unique(rows[self._row_at[rows] < 0]), self.layout.major
+        if not rows.size:
+            return
+        if (
+            lazy := rows[rows < self._first_goal][self.layout.lazy[rows[rows < self._first_goal]]]
+        ).size:
+            routes = self.settled.plan().routes
+            within = self.program.entries(routes)
+            held = routes[within.column[np.isin(within.row, lazy)]]
+            rows = np.union1d(rows, self.layout.rows_of(held) + major.start)
+        freed = self.settled.release(
+            rows[(major.start <= rows) & (rows < major.stop)] - major.start
         )
-        if penalty is None:
-            columns = np.arange(self._rows, 2 * self._rows, dtype=np.int32)
-            zeros = np.zeros(self._rows)
-            highs.check(self.model.changeColsBounds(self._rows, columns, zeros, zeros))
+        if freed.routes.size:
+            self._loads -= (change := self._loads_of(freed))
+            moved = self._rows[change[self._rows] != 0]
+            ends = -self._loads[moved]
+            highs.check(
+                self.model.changeRowsBounds(
+                    len(moved), self._row_at[moved].astype(np.int32), ends, ends
+                )
+            )
+        self._loads[rows[(major.start <= rows) & (rows < major.stop)]] = 0
+        self._row_at[rows] = np.arange(len(self._rows), len(self._rows) + len(rows))
+        row, column, value = self._entries.select(
+            self._row_at[self._entries.row] >= len(self._rows)
+        )
+        ends = -self._loads[rows]
+        highs.add_rows(
+            self.model, ends, ends, Entries(self._row_at[row] - len(self._rows), column, value)
+        )
+        self._rows = np.append(self._rows, rows)
+        self._add_slacks(rows)
+        self._add_extras(np.flatnonzero(np.isin(self._owners, rows)))
+        self.add(freed.routes)
 
     def add(self, routes: Indices) -> None:
-        problem, routes = self.problem, routes[~self.taken[routes]]
-        floor, limit = problem.limits(routes)
+        self.bring(self.layout.rows_of(routes) + self.layout.major.start)
+        program, routes = self.program, routes[~self.taken[routes]]
+        floor, limit = program.limits(routes)
         # A bound that can never bind still helps: the dual simplex can start from either bound.
         ceiling = np.minimum(
-            limit, np.maximum(2 * problem.capacity(routes), floor) + self.units.amount
+            limit, np.maximum(2 * program.capacity(routes), floor) + self.units.amount
         )
-        goal_rows = np.arange(self._margin_rows, self._rows)[:, None].repeat(len(routes), axis=1)
-        values = [
-            *np.ones((3, len(routes))),
-            *(unit[routes] / size for unit, size in self._goal_units),
-        ]
-        self._add_columns(
-            self._reduced(routes),
-            floor / self.units.amount,
-            ceiling / self.units.amount,
-            np.vstack([problem.rows(routes), goal_rows]).T,
-            np.array(values).T,
-        )
-        self.routes, self.taken[routes] = np.concatenate([self.routes, routes]), True
+        costs = blended(self.objectives, self.stage.blend, routes) / self.units.cost
+        ends = floor / self.units.amount, ceiling / self.units.amount
+        self._add(_ROUTE, routes, costs, ends, self._entries_of(routes))
+        self.taken[routes] = True
 
     def start_basis(self) -> None:
-        """Serve each row of the largest margin by its best route, which most rows will keep."""
-        rows = self.problem.rows(self.routes)[int(np.argmax(self.problem.shape))]
-        floor, limit = self.problem.limits(self.routes)
+        """Serve each major row by its best route, which most rows will keep."""
+        columns = np.flatnonzero(self._kinds == _ROUTE)
+        columns = columns[self.layout.term.weights(self._subjects[columns]) > 0]
+        routes = self._subjects[columns]
+        rows, (floor, limit) = (
+            self.layout.rows_of(routes) + self.layout.major.start,
+            self.program.limits(routes),
+        )
+        reduced = self._shifted(self._kinds, self._subjects, self._costs, self._entries)[columns]
         # A route that its limit stops is better left at that limit, and one in doubt made basic.
-        reduced, stopped = self._reduced(self.routes), limit < self.problem.row_upper[rows]
+        stopped = limit < self.program.row_upper[rows]
         order = np.argsort(np.where(stopped, np.abs(reduced), reduced), kind="stable")
         order = order[(floor < limit)[order]]
         served, first = np.unique(rows[order], return_index=True)
         # A row that need not ship is served only where that pays.
-        paying = (self._ends[0][served] > 0) | (reduced[order[first]] + self.shift[served] < 0)
+        paying = (self._lower[served] > 0) | (reduced[order[first]] + self.shift[served] < 0)
         status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
-        columns = [status.kUpper if math.isinf(end) else status.kLower for end in self._ends[0]]
-        columns += [status.kLower] * (self._rows + 1 + len(self.routes))
-        slacks = [status.kBasic] * self._rows
-        for row, column in zip(served[paying].tolist(), order[first[paying]].tolist(), strict=True):
-            slacks[row], columns[2 * self._rows + 1 + column] = status.kLower, status.kBasic
-        basis.col_status, basis.row_status, basis.alien, basis.valid = columns, slacks, False, True
+        names = np.array([status.kLower, status.kUpper, status.kBasic], dtype=object)
+        states, slacks = np.zeros(len(self._kinds), np.intp), np.full(len(self._rows), 2)
+        totals = np.flatnonzero(self._kinds == _TOTAL)
+        states[totals] = np.isinf(self._lower[self._subjects[totals]])
+        states[columns[order[first[paying]]]], slacks[self._row_at[served[paying]]] = 2, 0
+        basis.col_status, basis.row_status = names[states].tolist(), names[slacks].tolist()
+        basis.alien, basis.valid = False, True
         highs.check(self.model.setBasis(basis))
 
     def run(self, seconds: float) -> Status:
-        # HiGHS counts its time limit over all runs together.
-        self.model.setOptionValue("time_limit", self.model.getRunTime() + seconds)
-        self.model.run()
+        highs.run(self.model, seconds)
         # "Unknown" is an optimum that misses HiGHS's tolerances. istp's own proof will judge it.
         unsure = self.model.getModelStatus() == highspy.HighsModelStatus.kUnknown
         return (
@@ -144,29 +197,128 @@ class Master:
 
     def answer(self) -> Answer:
         solution = self.model.getSolution()
-        values = np.array(solution.col_value)
-        amounts, order = values[2 * self._rows + 1 :], np.argsort(self.routes)
-        used = order[amounts[order] > 0]
+        values, duals = np.array(solution.col_value), np.zeros(len(self._lower))
+        duals[self._rows] = self.shift[self._rows] + solution.row_dual
+        used, rest = (self._kinds == _ROUTE) & (values > 0), self.settled.plan()
+        routes = np.append(self._subjects[used], rest.routes)
+        amounts, order = (
+            np.append(values[used] * self.units.amount, rest.amounts),
+            np.argsort(routes),
+        )
+        missing = float(values.max(initial=0, where=self._kinds == _STOPGAP))
+        fixed = (
+            blended(self.objectives, self.stage.blend, rest.routes)
+            @ rest.amounts
+            / self.units.value
+        )
         return Answer(
-            Plan(self.routes[used], amounts[used] * self.units.amount),
-            self.shift + solution.row_dual,
-            float(values[self._rows : 2 * self._rows].max()),
-            self.model.getObjectiveValue(),
+            Plan(routes[order], amounts[order]), duals, missing, values @ self._costs + fixed
         )
 
-    def _reduced(self, routes: Indices) -> Floats:
-        reduced = -self.problem.route_prices(self.shift[: self._margin_rows], routes)
-        for (unit, size), dual in zip(
-            self._goal_units, self.shift[self._margin_rows :], strict=True
-        ):
-            reduced -= dual / size * unit[routes]
-        return reduced if self._costs is None else reduced + self._costs(routes)
+    def broken(self, plan: Plan) -> Indices:
+        """The lazy rows that are left out, and that `plan` breaks."""
+        absent = self.layout.lazy & (self._row_at[: self._first_goal] < 0)
+        if not absent.any():
+            return np.zeros(0, np.intp)
+        return np.flatnonzero(
+            absent & (self.program.loads(plan) > self.program.row_upper * (1 + 1e-13))
+        )
 
-    def _add_columns(
-        self, costs: Floats, lower: Floats, upper: Floats, rows: Indices, values: Floats
+    def gaining(self, duals: Floats, tolerance: float) -> Indices:
+        """The rows that are left out, and whose extras would improve the plan."""
+        row, column, value = self._extra_entries
+        reduced = self._extra_costs * self._with_costs - np.bincount(
+            column, duals[row] * value, len(self._owners)
+        )
+        return self._owners[
+            np.flatnonzero(
+                (reduced < -tolerance) & (self._owners >= 0) & (self._row_at[self._owners] < 0)
+            )
+        ]
+
+    def _prepare_extras(self) -> None:
+        """An extra comes and goes with the row that owns it, if one does."""
+        program, scale = self.program, self.units.extras(self.program)
+        owners = (e.rows if isinstance(e, Gap) else np.full(e.count, -1) for e in program.extras)
+        self._owners: Indices = np.concatenate([np.zeros(0, np.intp), *owners])
+        self._extra_ends = [end / scale for end in program.extra_limits]
+        scale = scale / self.units.amount
+        self._extra_costs = (
+            blended_extras(self.objectives, self.stage.blend) * scale / self.units.cost
+        )
+        own = program.extra_entries
+        goals = self._goal_entries([o.extra * scale for o in self.objectives])
+        self._extra_entries = Entries.joined(
+            [own._replace(value=own.value * scale[own.column]), *goals]
+        )
+
+    def _add_extras(self, extras: Indices) -> None:
+        row, column, value = self._extra_entries.select(np.isin(self._extra_entries.column, extras))
+        lower, upper = (end[extras] for end in self._extra_ends)
+        entries = Entries(row, np.searchsorted(extras, column), value)
+        self._add(_EXTRA, extras, self._extra_costs[extras], (lower, upper), entries)
+
+    def _add_slacks(self, rows: Indices) -> None:
+        def single(kind: int, rows: Indices, ends: tuple[Any, Any], sign: float) -> None:
+            entries = Entries(rows, np.arange(len(rows)), np.full(len(rows), sign))
+            self._add(kind, rows, np.zeros(len(rows)), ends, entries)
+
+        single(_TOTAL, rows, (self._lower[rows], self._upper[rows]), -1)
+        if not self._barred:
+            free: Mask = self._two_sided & (
+                (rows < self.layout.major.start) | (rows >= self.layout.major.stop)
+            )
+            short = free | (self._lower[rows] > 0)
+            single(
+                _STOPGAP, rows[short], (0, np.where(free, math.inf, self._lower[rows])[short]), 1
+            )
+            single(_STOPGAP, rows[free | (rows >= self._first_goal)], (0, math.inf), -1)
+
+    def _entries_of(self, routes: Indices) -> Entries:
+        goals = self._goal_entries(
+            [objective.unit[routes] for objective in self.objectives] if self._goals else []
+        )
+        return Entries.joined([self.program.entries(routes), *goals])
+
+    def _goal_entries(self, costs: Sequence[Floats]) -> list[Entries]:
+        parts = []
+        for row, (objective, *_) in enumerate(self._goals, self._first_goal):
+            columns = np.flatnonzero(costs[objective])
+            values = costs[objective][columns] / self.units.costs[objective]
+            parts.append(Entries(np.full(len(columns), row), columns, values))
+        return parts
+
+    def _loads_of(self, plan: Plan) -> Floats:
+        row, column, value = self._entries_of(plan.routes)
+        loads = np.bincount(row, value * plan.amounts[column] / self.units.amount, len(self._lower))
+        return loads.astype(np.float64)
+
+    def _shifted(
+        self, kinds: Indices, subjects: Indices, costs: Floats, entries: Entries
+    ) -> Floats:
+        row, column, value = entries
+        guessed = self.shift[row] * value
+        shifted: Floats = costs * self._with_costs - np.bincount(column, guessed, len(kinds))
+        shifted[kinds == _STOPGAP] = self._penalty[subjects[kinds == _STOPGAP]]
+        return shifted
+
+    def _add(
+        self, kind: int, subjects: Indices, costs: Floats, ends: tuple[Any, Any], entries: Entries
     ) -> None:
-        count, height = rows.shape
-        starts, flat = np.arange(count, dtype=np.int32) * height, rows.astype(np.int32).ravel()
-        highs.check(
-            self.model.addCols(count, costs, lower, upper, rows.size, starts, flat, values.ravel())
+        if not subjects.size:
+            return
+        kinds = np.full(len(subjects), kind)
+        lower, upper = (np.broadcast_to(end, len(subjects)).astype(np.float64) for end in ends)
+        row, column, value = entries.select(self._row_at[entries.row] >= 0)
+        shifted = self._shifted(kinds, subjects, costs, entries)
+        highs.add_columns(
+            self.model, shifted, lower, upper, Entries(self._row_at[row], column, value)
         )
+        self._entries = Entries.joined(
+            [self._entries, entries._replace(column=entries.column + len(self._kinds))]
+        )
+        self._kinds, self._subjects = (
+            np.append(self._kinds, kinds),
+            np.append(self._subjects, subjects),
+        )
+        self._costs = np.append(self._costs, costs)

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from istp.model.parts import Floats, Indices, Mask, Selection
-from istp.model.problem import BLOCK, Problem
+from istp.model.program import BLOCK, Program
+from istp.solvers.pricing.layout import Layout
 
 # The cost of any routes. No array of all of them is made, as it would not stay in the cache.
 Costs = Callable[[Selection], Floats]
@@ -33,36 +34,45 @@ class _Leaders:
 
 
 def improving(
-    problem: Problem, costs: Costs, prices: Floats, tolerance: float, taken: Mask
+    layout: Layout, costs: Costs, prices: Floats, tolerance: float, taken: Mask
 ) -> tuple[Indices, float]:
     """A few routes per row whose reduced cost is negative, and how much all such could save.
 
     Any that is not `taken` may be chosen, so none is returned only if there is none.
     """
-    leaders, saving = _Leaders(_CLASSES * len(prices)), 0.0
+    program, saving = layout.program, 0.0
+    terms = [
+        (at, term)
+        for total, at, term in program.terms
+        if not layout.lazy[at : at + len(total)].any()
+    ]
+    place, rows = np.cumsum(~layout.lazy) - 1, layout.count + len(layout.few)
+    leaders = _Leaders(_CLASSES * rows)
     rng = np.random.default_rng(0)
     found: list[Indices] = []
-    for block in problem.blocks():
-        gain = problem.route_prices(prices, block)
+    for block in program.blocks():
+        gain = program.route_prices(prices, block)
         gain -= costs(block)
         spots = np.flatnonzero(gain > tolerance)
         spots = spots[~taken[block][spots]]
         if spots.size:
             routes, chance = spots + block.start, rng.random(len(spots))
-            saving += float(gain[spots] @ problem.capacity(routes))
+            saving += float(gain[spots].clip(0) @ program.capacity(routes).clip(max=1e30))
             # Chance breaks ties, or every destination would pick the same source.
-            scores = gain[spots] * (1e-6 * chance - 1)
+            scores = (1e-6 * np.abs(gain[spots]) + 1e-12) * chance - gain[spots]
             classes = rng.integers(_CLASSES, size=len(spots))
-            for rows in problem.rows(routes):
-                leaders.offer(rows * _CLASSES + classes, scores, routes)
+            for start, term in terms:
+                own = slice(None) if term.weight is None else np.flatnonzero(term.weight[routes])
+                groups = (place[start] + term.group[routes[own]]) * _CLASSES + classes[own]
+                leaders.offer(groups, scores[own], routes[own])
             # Near the optimum few routes improve, and then all of them are taken.
-            if sum(map(len, found)) + len(routes) <= len(prices):
+            if sum(map(len, found)) + len(routes) <= rows:
                 found.append(routes)
     return np.unique(np.concatenate([leaders.routes, *found])), saving
 
 
 def shortlist(
-    problem: Problem,
+    program: Program,
     costs: Costs,
     prices: Floats,
     smoothing: float,
@@ -74,26 +84,26 @@ def shortlist(
 
     Subtracting Gumbel noise and taking the least does that. Where costs tie, it spreads the choice.
     """
-    size, rng = problem.size if among is None else len(among), np.random.default_rng(0)
+    size, rng = program.size if among is None else len(among), np.random.default_rng(0)
     sample = rng.integers(size, size=min(size, 300 * size // count + 2000))
     sample = sample if among is None else among[sample]
-    if problem.route_limit is not None:
+    if program.route_limit is not None:
         # Routes that are full come on top of the few that are in doubt.
-        gain = problem.route_prices(prices, sample) - costs(sample)
+        gain = program.route_prices(prices, sample) - costs(sample)
         amounts = unit * np.exp((gain / smoothing).clip(max=50))
-        full = amounts > problem.route_limit.upper[sample] / 2
+        full = amounts > program.route_limit.upper[sample] / 2
         count += int((2 if among is None else 1.1) * size * full.mean())
     if size <= count:
         return np.arange(size) if among is None else among
     # A small total would otherwise get no routes at all.
-    sizes = np.fmin(problem.row_upper, 2 * problem.row_lower)
-    for part in problem.by_margin(sizes):
+    sizes = np.fmin(program.row_upper, 2 * program.row_lower)
+    for part in program.by_total(sizes):
         typical = float(np.median(part)) or 1.0
         part[:] = np.where(part > 0, np.minimum(part / typical, 1), 1)
     prices = prices - smoothing * np.log(sizes)
 
     def scores(routes: Selection) -> Floats:
-        reduced = costs(routes) - problem.route_prices(prices, routes)
+        reduced = costs(routes) - program.route_prices(prices, routes)
         noise = _gumbel()
         if len(reduced) > BLOCK:
             noise = np.resize(noise, len(reduced) + _POOL)
@@ -104,11 +114,11 @@ def shortlist(
     threshold = np.quantile(scores(sample), count / size, method="lower")
     if among is not None:
         reduced, leaders = scores(among), _Leaders(len(prices))
-        for rows in problem.rows(among):
-            leaders.offer(rows, reduced, among)
+        for _, start, term in program.terms:
+            leaders.offer(start + term.group[among], reduced, among)
         return np.union1d(among[reduced <= threshold][: 3 * count], leaders.routes)
     chosen = [
-        np.flatnonzero(scores(block) <= threshold) + block.start for block in problem.blocks()
+        np.flatnonzero(scores(block) <= threshold) + block.start for block in program.blocks()
     ]
     routes = np.concatenate(chosen)
     return routes[:: len(routes) // (3 * count) + 1]

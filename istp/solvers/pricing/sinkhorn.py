@@ -7,15 +7,16 @@ Nothing here affects whether the answer is right, only how soon it is found.
 
 import math
 from collections.abc import Callable
-from functools import reduce
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from istp.model.parts import Floats, Indices
-from istp.model.problem import Problem
+from istp.model.parts import Floats
+from istp.model.program import Program
 from istp.solvers.pricing.kernels import DenseKernel, Kernel, SparseKernel
+from istp.solvers.pricing.layout import Layout
 from istp.solvers.pricing.selection import Costs, shortlist
+from istp.solvers.pricing.start import Estimate, first_prices
 
 # ε over all routes, as shares of the costs' spread. It falls by thirds, then on over a shortlist.
 _FIRST, _LAST, _RISES, _FINE_LEVELS = 0.3, 0.01, 4, 3
@@ -32,24 +33,20 @@ _REACH = 20
 _DENSE = 0.1
 
 
-class Estimate(NamedTuple):
-    prices: Floats
-    routes: Indices  # to start from
-    spread: float  # how much a row's good routes differ in cost
-
-
-def estimate(problem: Problem, costs: Costs, unit: float, tick: Callable[[], None]) -> Estimate:
+def estimate(layout: Layout, costs: Costs, unit: float, tick: Callable[[], None]) -> Estimate:
     """`unit` is the amount that counts as 1, and `tick` is called now and then."""
-    prices, spread = _first_prices(problem, costs)
-    rows, major = len(prices), max(problem.shape)
-    if problem.size <= _START * rows:
-        return Estimate(prices, np.arange(problem.size), spread)
-    sweeps = _Sweeps(problem, prices, unit, tick)
+    all_prices, spread = first_prices(layout, costs)
+    program = layout.program
+    if len(program.totals) > 3:
+        program = replace(program, totals=program.totals[:3], extras=())
+    prices = all_prices[: program.starts[3]]
+    rows, major = len(prices), max(program.shape)
+    sweeps = _Sweeps(program, prices, unit, tick)
     kernel: Kernel
-    if problem.size >= _DENSE * math.prod(problem.shape):
-        kernel = DenseKernel(problem, costs, unit)
+    if program.size >= _DENSE * math.prod(program.shape):
+        kernel = DenseKernel(program, costs, unit)
     else:
-        kernel = SparseKernel(problem, costs, unit, slice(None))
+        kernel = SparseKernel(program, costs, unit, slice(None))
     # Prices travel about ε per sweep. If they have far to go, a larger ε gets them there.
     smoothing = _FIRST * spread
     for _ in range(_RISES):
@@ -57,52 +54,31 @@ def estimate(problem: Problem, costs: Costs, unit: float, tick: Callable[[], Non
             break
         smoothing *= 9
     # The more routes a row has, the closer its best ones lie in cost.
-    while smoothing > 1.5 * spread * max(_LAST, 10 * major / problem.size):
+    while smoothing > 1.5 * spread * max(_LAST, 10 * major / program.size):
         sweeps.run(kernel, smoothing := smoothing / 3, _SWEEPS)
-    routes = shortlist(problem, costs, prices, smoothing, unit, _SHORTLIST * rows)
-    kernel = SparseKernel(problem, costs, unit, routes)
+    routes = shortlist(program, costs, prices, smoothing, unit, _SHORTLIST * rows)
+    kernel = SparseKernel(program, costs, unit, routes)
     for _ in range(_FINE_LEVELS):
         sweeps.run(kernel, smoothing := smoothing / 3, _FINE_SWEEPS)
-    routes = shortlist(problem, costs, prices, smoothing, unit, _START * rows, routes)
-    return Estimate(prices, routes, spread)
-
-
-def _first_prices(problem: Problem, costs: Costs) -> tuple[Floats, float]:
-    """Price each row of the largest margin that must ship at its cheapest route."""
-    axis = max(range(3), key=lambda a: (problem.margins[a].lower.any(), problem.shape[a]))
-    margin, ends = problem.margins[axis], problem.routes[axis]
-    cheapest = np.full(len(margin), np.inf)
-    for block in problem.blocks():
-        if problem.complete and axis == 1:
-            best = costs(block).reshape(-1, *problem.shape[1:]).min(axis=0)
-            np.minimum(cheapest, reduce(np.minimum, best.T), out=cheapest)
-        else:
-            np.minimum.at(cheapest, ends[block], costs(block))
-    cheapest[np.isinf(cheapest)] = 0
-    prices = np.zeros(len(problem.row_lower))
-    problem.by_margin(prices)[axis][:] = np.where(margin.lower > 0, cheapest, cheapest.clip(max=0))
-    # A low quantile is unmoved by a prohibitive cost on many routes.
-    sample = np.random.default_rng(0).integers(problem.size, size=min(4 * problem.size, 4000))
-    excess = np.unique(costs(sample) - cheapest[ends[sample]])
-    excess = excess[excess > 1e-9]
-    return prices, float(excess[len(excess) // 5]) if excess.size else 1.0
+    routes = shortlist(program, costs, prices, smoothing, unit, _START * rows, routes)
+    return Estimate(all_prices, routes, spread)
 
 
 class _Sweeps:
     """Improves `prices` in place."""
 
     def __init__(
-        self, problem: Problem, prices: Floats, unit: float, tick: Callable[[], None]
+        self, program: Program, prices: Floats, unit: float, tick: Callable[[], None]
     ) -> None:
         self._tick = tick
-        self._lower = problem.by_margin(problem.row_lower / unit)
-        self._upper = problem.by_margin(problem.row_upper / unit)
-        self._parts = problem.by_margin(prices)
+        self._lower = program.by_total(program.row_lower / unit)
+        self._upper = program.by_total(program.row_upper / unit)
+        self._parts = program.by_total(prices)
         # Twice the greatest flow stands in for an upper end that is farther off.
         flow = min(upper.sum() for upper in self._upper)
         far = 2 * (flow if flow < math.inf else max(lower.sum() for lower in self._lower)) + 1
-        self._widths = problem.by_margin(
-            ((problem.row_upper - problem.row_lower) / unit).clip(max=far)
+        self._widths = program.by_total(
+            ((program.row_upper - program.row_lower) / unit).clip(max=far)
         )
 
     def run(self, kernel: Kernel, smoothing: float, most_sweeps: int) -> float:

@@ -1,7 +1,9 @@
 """A stage's PuLP model as an LP or MPS file, in the user's units and sense."""
 
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,8 @@ from istp.model.clock import Clock
 from istp.model.problem import Problem
 from istp.model.stage import Objective, Stage
 from istp.model.wording import printable
-from istp.solvers.pulp.model import PulpModel, index_name
+from istp.solvers.formulation import Formulation
+from istp.solvers.pulp.model import PulpModel, index_name, row_names
 from istp.solvers.pulp.versions import add_constraint, expression
 from istp.solvers.scaling import Units
 
@@ -20,7 +23,9 @@ def model_text(
     problem: Problem, objectives: Sequence[Objective], stage: Stage, form: str, clock: Clock
 ) -> str:
     units = Units(1.0, (1.0,) * len(objectives), 1.0, 1.0)
-    model = PulpModel(problem, objectives, stage, units, np.arange(problem.size), {}, clock)
+    routes = np.arange(problem.size)
+    formulation = Formulation(problem.program, objectives, stage, units, routes)
+    model = PulpModel(formulation, clock, partial(_route_name, problem))
     weights = [o.reported(w) for o, w in zip(objectives, stage.blend, strict=True) if w]
     if not any(stage.blend):
         # Both writers lose an objective's constant, so μ = 1 − shortfall gets a variable.
@@ -39,22 +44,31 @@ def model_text(
         else:
             model.lp.writeMPS(str(path), with_objsense=model.lp.sense == pulp.LpMaximize)
         text = path.read_text()
+    # PuLP puts the sense first, where SCIP expects the name.
+    text = re.sub(r"(?m)^(OBJSENSE\s+MAX\n)(NAME.*\n)", r"\2\1", text, count=1)
     mark = "\\" if form == "lp" else "*"
-    legend = (f"{mark} {printable(line)}\n" for line in _legend(model))
+    legend = (f"{mark} {printable(line)}\n" for line in _legend(problem, formulation))
     return "".join(legend) + text
 
 
-def _legend(model: PulpModel) -> Iterator[str]:
-    problem = model.problem
-    yield f"{problem.name}: stage {model.stage.name}"
-    for o in model.objectives:
+def _route_name(problem: Problem, route: int) -> str:
+    """`2_13_1` for the second source, 13th destination and first conveyance."""
+    stated = (index for index in problem.ends if index != "conveyance" or problem.solid)
+    return "_".join(index_name(problem.ends[i][route], len(problem.names[i])) for i in stated)
+
+
+def _legend(problem: Problem, form: Formulation) -> Iterator[str]:
+    yield f"{problem.name}: stage {form.stage.name}"
+    for o in form.objectives:
         negated = "; negated in its goal" if o.sense == "max" else ""
         yield f"{o.name}: {o.criterion}, {o.measure}, {o.sense}{negated}"
-    yield "x: an amount. y: 1 if its route is used. theta, lambda, alpha: 1 at a total's lower end."
-    if model.stage.has_shortfall:
+    yield "x: an amount. y: 1 if its routes are used, a number of trips, or a shortage."
+    yield "theta, lambda, alpha: 1 at a total's lower end."
+    if form.stage.has_shortfall:
         yield "mu: the least membership; with weights, 1 less the largest weighted shortfall."
-    for margin in problem.stated_margins:
-        for index, name in enumerate(margin.names):
-            yield f"{margin.kind}_{index_name(margin, index)}: {name}"
+    for row, name in enumerate(row_names(form.program)):
+        total, index = form.program.locate(row)
+        if label := problem.row_label(total, index):
+            yield f"{name}: {label}" + (f", in units of {total.unit:g}" if total.unit != 1 else "")
     for route in range(problem.size):
-        yield f"x_{model.route_name(route)}: {problem.label(route)}"
+        yield f"x_{_route_name(problem, route)}: {problem.label(route)}"

@@ -10,9 +10,10 @@ import pulp
 
 from istp.model.clock import Clock
 from istp.model.parts import Floats, Indices, Plan
-from istp.model.problem import Problem
+from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers import highs
+from istp.solvers.formulation import Formulation
 from istp.solvers.pulp import backends, versions
 from istp.solvers.pulp.model import PulpModel
 from istp.solvers.scaling import Units, affordable
@@ -22,60 +23,57 @@ _LEAK = 1e-6
 
 
 class PulpSolver:
-    """The way to whole amounts, fixed costs, and every solver that PuLP knows."""
+    """The way to whole choices, and to every solver that PuLP knows."""
 
-    def __init__(self, name: str, problem: Problem, objectives: Sequence[Objective]) -> None:
-        self.name, self.problem, self.objectives = name, problem, objectives
+    def __init__(self, name: str, program: Program, objectives: Sequence[Objective]) -> None:
+        self.name, self.program, self.objectives = name, program, objectives
 
     def solve(self, stage: Stage, units: Units, clock: Clock) -> Outcome:
-        outcome = self._branch(stage, units, clock, {})
-        if outcome.plan is None or self.problem.integer or not outcome.plan.routes.size:
+        outcome, choices = self._branch(stage, units, clock, {})
+        if outcome.plan is None or self.program.integer or not outcome.plan.routes.size:
             return outcome
-        if self.name == "highs" and self.problem.continuous:
+        if self.name == "highs" and self.program.continuous:
             return outcome
         # Other solvers print few digits, and branch and bound leaves its tolerance in the
         # amounts. An LP over just the routes in use restores full precision.
-        used, unhurried = outcome.plan.routes, Clock()
-        model = self._model(stage, units, used, dict.fromkeys(used.tolist(), True), unhurried)
-        refined = _run(model, "highs", unhurried)
+        form = Formulation(
+            self.program, self.objectives, stage, units, outcome.plan.routes, choices
+        )
+        refined = _run(PulpModel(form, Clock()), "highs", Clock())
         return outcome._replace(plan=refined.plan) if refined.status == "optimal" else outcome
 
     def _branch(
-        self, stage: Stage, units: Units, clock: Clock, decided: Mapping[int, bool]
-    ) -> Outcome:
-        """Solve, deciding by hand any route that the solver lets carry goods unpaid.
+        self, stage: Stage, units: Units, clock: Clock, decided: Mapping[int, float]
+    ) -> tuple[Outcome, dict[int, float]]:
+        """Solve, deciding by hand any switch that the solver lets carry goods while it is off.
 
         A switch of 1e-9 passes for 0, yet opens a billionth of a large route's capacity.
         """
-        routes: Indices = np.arange(self.problem.size)
-        if self.name == "highs" and self.problem.continuous:  # so a proof follows
-            routes = affordable(self.problem, self.objectives, stage, units, routes)
-        model = self._model(stage, units, routes, decided, clock)
-        outcome = _run(model, self.name, clock)
-        if outcome.status != "optimal":
-            return outcome
-        leaks = (c for c in _unpaid(model) if (model.amounts[c].varValue or 0) > _LEAK)
-        if (route := next(leaks, None)) is None:
-            return outcome
-        sides = [self._branch(stage, units, clock, {**decided, route: on}) for on in (False, True)]
-        sides = [side for side in sides if side.status != "infeasible"] or sides
-        best = min(sides, key=lambda side: self._value(stage, side.plan))
-        status = min(sides, key=lambda side: side.status == "optimal").status
-        bounds = [side.bound for side in sides if side.bound is not None]
+        routes: Indices = np.arange(self.program.size)
+        if self.name == "highs" and self.program.continuous:  # so a proof follows
+            routes = affordable(self.program, self.objectives, stage, units, routes)
+        form = Formulation(self.program, self.objectives, stage, units, routes, decided)
+        outcome = _run(model := PulpModel(form, clock), self.name, clock)
+        values = model.values()
+        leaks = form.closed_by(values)[values[: len(routes)] > _LEAK]
+        leaks = leaks[leaks >= 0]
+        leaks = leaks[self.program.extra_limits.upper[leaks] == 1]
+        if outcome.status != "optimal" or not leaks.size:
+            return outcome, form.choices(values)
+        sides = [self._branch(stage, units, clock, {**decided, int(leaks[0]): on}) for on in (0, 1)]
+        sides = [side for side in sides if side[0].status != "infeasible"] or sides
+        best, choices = min(sides, key=lambda side: self._value(stage, side[0].plan))
+        status = min((side[0].status for side in sides), key=lambda status: status == "optimal")
+        bounds = [side[0].bound for side in sides if side[0].bound is not None]
         bound = min(bounds) if len(bounds) == len(sides) else outcome.bound
-        return best._replace(status=status, bound=bound)
+        return best._replace(status=status, bound=bound), choices
 
     def _value(self, stage: Stage, plan: Plan | None) -> float:
         return math.inf if plan is None else stage.value([o.value(plan) for o in self.objectives])
 
-    def _model(
-        self, stage: Stage, units: Units, routes: Indices, decided: Mapping[int, bool], clock: Clock
-    ) -> PulpModel:
-        return PulpModel(self.problem, self.objectives, stage, units, routes, decided, clock)
-
 
 def _run(model: PulpModel, backend_name: str, clock: Clock) -> Outcome:
-    clock.tick(f"{model.stage.name}: solving")
+    clock.tick(f"{model.form.stage.name}: solving")
     linear = not model.lp.isMIP()
     backend = backends.create(backend_name, clock.remaining(), linear)
     try:
@@ -93,28 +91,17 @@ def _run(model: PulpModel, backend_name: str, clock: Clock) -> Outcome:
         status, detail = highs.status(native), highs.status_text(native)
         solved = status == "optimal" or highs.has_plan(native)
         if not linear:
-            bound = native.getInfo().mip_dual_bound * model.units.value
+            bound = native.getInfo().mip_dual_bound * model.form.units.value
         elif status == "optimal":
-            bound = native.getObjectiveValue() * model.units.value
+            bound = native.getObjectiveValue() * model.form.units.value
     elif clock.remaining() <= 0 or (status == "failed" and clock.elapsed() > 0.75 * clock.limit):
         # PuLP 3 does not pass on why another solver stopped, and CBC stops a little early.
         status = "time_limit"
-    plan = _plan(model) if solved else None
+    plan = model.form.plan(model.values()) if solved else None
     # With every fixed cost decided the model is linear too, but row prices do not cover those.
-    if model.problem.continuous and status == "optimal":
+    if model.form.program.continuous and status == "optimal":
         return Outcome(status, plan, *_duals(model))
     return Outcome(status, plan, bound=bound, detail=detail)
-
-
-def _unpaid(model: PulpModel) -> list[int]:
-    return [column for column, switch in model.switches.items() if (switch.varValue or 0) < 0.5]
-
-
-def _plan(model: PulpModel) -> Plan:
-    amounts = np.array([variable.varValue or 0.0 for variable in model.amounts], dtype=float)
-    amounts[_unpaid(model)] = 0
-    used = np.flatnonzero(amounts > 0)
-    return Plan(model.routes[used], amounts[used] * model.units.amount)
 
 
 def _duals(model: PulpModel) -> tuple[Floats, Floats] | tuple[None, None]:
@@ -123,4 +110,4 @@ def _duals(model: PulpModel) -> tuple[Floats, Floats] | tuple[None, None]:
         return None, None
     prices = np.array([sum(constraint.pi for constraint in row) for row in model.rows], dtype=float)
     duals = np.array([goal.pi for goal in model.goals], dtype=float)
-    return prices * model.units.cost, model.units.multipliers(model.stage, duals)
+    return prices * model.form.units.cost, model.form.units.multipliers(model.form.stage, duals)

@@ -1,0 +1,91 @@
+"""Reading what one key of an outline holds, with any changes from `--set`."""
+
+import numpy as np
+
+from istp.model.network import ANY, Lookup
+from istp.model.parts import Indices, Mask
+from istp.reading.building import changes, open_routes
+from istp.reading.building.readers import PartReader
+from istp.reading.faults import Place
+from istp.reading.problem_file import settings
+from istp.reading.problem_file.keys import KeyPath, Outline, Part, word
+from istp.reading.tables.table import Grid, Slot, Table
+from istp.reading.text.values import Meaning
+
+_TRUTH = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
+
+
+class Keys:
+    def __init__(self, outline: Outline, place: Place, parts: PartReader) -> None:
+        self.outline, self.parts, self._file = outline, parts, place
+        self.context, self.faults = parts.context, parts.context.faults
+        self.overrides = settings.apply(self.context.settings, outline, self.context)
+
+    def __contains__(self, path: KeyPath) -> bool:
+        return path in self.outline or path in self.overrides
+
+    def place(self, path: KeyPath) -> Place:
+        return self.outline[path].place if path in self.outline else self._file
+
+    def word(self, path: KeyPath, choices: dict[str, str] | dict[str, bool] | None = None) -> str:
+        if isinstance(part := self.outline.get(path), Part):
+            with self.faults.gathering():
+                return word(part, path[-1], choices)
+        return ""
+
+    def flag(self, key: str) -> bool:
+        return _TRUTH[self.word((key,), _TRUTH) or "false"]
+
+    def table(
+        self, path: KeyPath, slot: Slot, grid: Grid, routes: Indices | None = None
+    ) -> Table | None:
+        """None if the key is absent or at fault. A unit table may stop before the product."""
+        with self.faults.gathering():
+            table = None
+            if path in self.outline and slot.meaning is Meaning.UNIT and "product" in grid.roles:
+                wider = Grid([*grid.axes[:-1], grid.axes[-1].or_all()])
+                table = open_routes.spread(self.parts.table(slot, wider, self.outline[path]), wider)
+            elif path in self.outline:
+                table = self.parts.table(slot, grid, self.outline[path])
+            if path in self.overrides:
+                return changes.change_table(
+                    slot, grid, table, self.overrides[path], self.context, routes
+                )
+            return table
+        return None
+
+    def lookup(self, path: KeyPath, grid: Grid, kind: str) -> Lookup | None:
+        """Values by name of one `kind`: a range, a charge, a size, a count, or any number."""
+        slot = Slot(path[-1], Meaning.LOAD if kind == "range" else Meaning.FIXED)
+        every = (
+            np.arange(grid.shape[0]) if len(grid.axes) == 1 and not grid.axes[0].optional else None
+        )
+        if (table := self.table(path, slot, grid, every)) is None:
+            return None
+        self._check(table := open_routes.with_values(table), slot, grid, kind)
+        names = np.array(grid.ends(table.keys), np.intp).reshape(len(grid.axes), len(table.keys))
+        for axis, own in zip(grid.axes, names, strict=True):
+            own[own == len(axis.declared)] = ANY
+        return Lookup(names, table.lower, table.upper)
+
+    def _check(self, table: Table, slot: Slot, grid: Grid, kind: str) -> None:
+        def refuse(wrong: Mask, complaint: str) -> None:
+            def message(index: int) -> str:
+                label = grid.label(table.keys[index])
+                return (
+                    f"{slot.key}{f' of {label}' * (label != 'all')} is {table.shown(index)}; "
+                    f"{complaint}"
+                )
+
+            self.faults.add_each(np.flatnonzero(wrong), table.where, message)
+
+        if kind != "range":
+            refuse(np.isinf(table.upper), "write a finite number, or leave it out")
+        if kind not in ("range", "charge"):
+            refuse(table.lower != table.upper, "write one number")
+        if kind != "number":
+            refuse(table.lower < 0, "it may not be negative")
+        if kind == "size":
+            refuse(table.lower == 0, "write a number above 0")
+        if kind == "count":
+            refuse(table.lower != np.floor(table.lower), "write a whole number")

@@ -1,0 +1,96 @@
+"""A table over any indices but whole routes, with a row per name: opening costs, or a rule's
+values.
+"""
+
+from istp.reading.grids.sheet import Sheet
+from istp.reading.layouts import stray_rows
+from istp.reading.layouts.books import Books
+from istp.reading.layouts.header import Header, ValueColumns
+from istp.reading.tables.listing import Entry, Listing
+from istp.reading.tables.reference import Reference
+from istp.reading.tables.table import Grid, Slot
+from istp.reading.text.names import UNKNOWN
+from istp.reading.text.numbers import is_value
+
+# What else the column of a key may be headed.
+SYNONYMS = {
+    "opening_cost": ("fixed cost",),
+    "shortage_cost": ("penalty", "penalty cost", "shortage"),
+}
+
+
+def read(slot: Slot, grid: Grid, sheet: Sheet, reference: Reference, books: Books) -> Listing:
+    headers = (
+        row for row in sheet.head if len(row.filled) > 1 and not any(map(is_value, row.cells))
+    )
+    header = Header(sheet, next(headers, sheet.head[0]))
+    labels: list[int | None] = []
+    for at in range(len(grid.axes)):
+        labels.append(_name_column(header, grid, at, reference, labels))
+    named = [column for column in labels if column is not None]
+    values = _value_columns(slot, header, named, reference)
+    books.use(header, [*named, *values.present])
+    names, entries = grid.names(sheet), []
+    for row in sheet.rows(header.row.line):
+        texts = tuple(map(row.at, values.columns))
+        unknown = [
+            c
+            for c, known in zip(labels, names, strict=True)
+            if c is not None and known[row.at(c)] == UNKNOWN
+        ]
+        is_aside = unknown and stray_rows.is_aside(row, header, unknown, set(named) - set(unknown))
+        if "".join(texts).strip() and not is_aside:
+            entries.append(
+                Entry(
+                    tuple(map(row.at, labels)),
+                    texts,
+                    sheet.brief_place(row.line, values.present[0]),
+                )
+            )
+    return books.listing(reference, sheet, entries)
+
+
+def _name_column(
+    header: Header, grid: Grid, at: int, reference: Reference, taken: list[int | None]
+) -> int | None:
+    """By its heading, or else by its contents. An optional index may have none, unless it is the
+    first.
+    """
+    axis, known = grid.axes[at], grid.names(header.sheet)[at]
+    if given := reference.columns.get(axis.role) or (not at and reference.columns.get("name")):
+        return header.require(given)
+    skip = [column for column in taken if column is not None]
+    if (column := header.meaning((axis.role, "name")[: 2 - bool(at)], axis.role, skip)) is not None:
+        return column
+    sample = header.sheet.sample(header.row)
+    for column in range(max(map(len, (row.cells for row in sample)), default=0)):
+        if column not in skip and any(
+            row.at(column).strip() and known[row.at(column)] != UNKNOWN for row in sample
+        ):
+            return column
+    if axis.optional and (at or len(grid.axes) > 1) and axis.role in ("product", "conveyance"):
+        return None
+    raise header.error(
+        f"no column names the {axis.role}: the header has {header.shown()}; rename one"
+    )
+
+
+def _value_columns(
+    slot: Slot, header: Header, labels: list[int], reference: Reference
+) -> ValueColumns:
+    if reference.value:
+        return header.given(reference.value)
+    if values := header.called(slot.key, SYNONYMS.get(slot.key, ()), labels):
+        return values
+    # Beside a margin, the amounts must not pass for its costs.
+    amounts = ("supply", "demand", "capacity", "amount") if slot.key in SYNONYMS else ()
+    beside = [c for c, h in header.headings.items() if h.meaning in amounts]
+    if slot.key in SYNONYMS and (
+        beside
+        or len(header.numeric) > 2
+        or any(h.end and not h.words for h in header.headings.values())
+    ):
+        raise header.error(
+            f"no column is headed {slot.key}; add one, or choose with {{file: …, value: …}}"
+        )
+    return header.guess(slot.key, labels, set())

@@ -1,0 +1,189 @@
+"""One stage over some routes as arrays, in scaled units. PuLP and HiGHS both start from this."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.model.parts import Floats, Indices, Intervals, Plan
+from istp.model.program import Program
+from istp.model.rounding import whole_ends
+from istp.model.stage import Objective, Stage, blended, blended_extras
+from istp.model.totals import Entries, Switch
+from istp.solvers import capacities
+from istp.solvers.scaling import Units
+
+# Past this many routes, a row for each costs more than its tighter bound gives.
+_MOST_ROUTE_LINKS = 150_000
+
+
+class Rows(NamedTuple):
+    """A family of rows. In `entries` they count from its first."""
+
+    name: str
+    lower: Floats
+    upper: Floats
+    entries: Entries
+
+
+class Formulation:
+    """Columns are the routes, the extras that they can touch, and the shortfall.
+
+    `families` are the program's rows, the goals, and then what ties switches to their routes.
+    `decided` fixes some extras.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        objectives: Sequence[Objective],
+        stage: Stage,
+        units: Units,
+        routes: Indices,
+        decided: Mapping[int, float] | None = None,
+    ) -> None:
+        self.program, self.objectives, self.stage = program, objectives, stage
+        self.units, self.routes = units, routes
+        touched = np.ones(len(program.extra_limits.lower), dtype=bool)
+        for switch, span in program.switches:
+            touched[span] = switch.term.loads(Plan(routes, np.ones(len(routes))), switch.count) > 0
+        self.extras = np.flatnonzero(touched)
+        self.column_of = np.where(touched, np.cumsum(touched) - 1 + len(routes), -1)
+        self._scale = units.extras(program)[self.extras]
+        self._set_columns(decided or {})
+        self.cost = self._costs(stage.blend, units.cost)
+        self.cost[len(routes) + len(self.extras) :] = 1
+        self.families = [self._totals(), self._goals()]
+        if program.switches:
+            capacity = capacities.of_routes(program, objectives, stage, routes)
+            for switch, span in program.switches:
+                self._link(switch, span, capacity)
+
+    def plan(self, values: Floats) -> Plan:
+        """What the solver's tolerance lets through a switch that is off is dropped."""
+        amounts = values[: len(self.routes)] * (self.closed_by(values) < 0)
+        used = np.flatnonzero(amounts > 0)
+        return Plan(self.routes[used], amounts[used] * self.units.amount)
+
+    def closed_by(self, values: Floats) -> Indices:
+        """For each route, a switch of its own that is off; −1 if there is none."""
+        closing = np.full(len(self.routes), -1)
+        for switch, span in self.program.switches:
+            extra = switch.term.group[self.routes] + span.start
+            off = (switch.term.weights(self.routes) > 0) & (values[self.column_of[extra]] < 0.5)
+            closing = np.where(off, extra, closing)
+        return closing
+
+    def choices(self, values: Floats) -> dict[int, float]:
+        """Every switch as these values have it."""
+        extras = self.extras[self.whole[len(self.routes) :][: len(self.extras)] | self._fixed]
+        return dict(
+            zip(extras.tolist(), values[self.column_of[extras]].round().tolist(), strict=True)
+        )
+
+    def _set_columns(self, decided: Mapping[int, float]) -> None:
+        program, bounds = self.program, self.program.limits(self.routes)
+        if program.integer:
+            # Fractional bounds on a whole variable mislead HiGHS, and GLPK refuses them.
+            whole = whole_ends(bounds)
+            bounds = Intervals(*np.where(whole.lower <= whole.upper, whole, bounds))
+        lower, upper = (end.copy() for end in program.extra_limits)
+        is_switch = np.zeros(len(lower), dtype=bool)
+        for switch, span in program.switches:
+            is_switch[span] = True
+            lower[span] = switch.term.loads(Plan(self.routes, bounds.lower), switch.count) > 0
+        lower[list(decided)] = upper[list(decided)] = list(decided.values())
+        self._fixed = (is_switch & (lower == upper))[self.extras]
+        last = [[0.0], [math.inf]] if self.stage.has_shortfall else [[], []]
+        self.lower, self.upper = (
+            np.concatenate([own / self.units.amount, extra[self.extras] / self._scale, end])
+            for own, extra, end in zip(bounds, (lower, upper), last, strict=True)
+        )
+        self.whole = np.zeros(len(self.lower), dtype=bool)
+        self.whole[: len(self.routes)] = program.integer
+        self.whole[self.column_of[self.extras]] = is_switch[self.extras] & ~self._fixed
+
+    def _costs(self, blend: Sequence[float], cost_unit: float) -> Floats:
+        unit = blended(self.objectives, blend, self.routes) / cost_unit
+        extra = blended_extras(self.objectives, blend)[self.extras] * self._scale
+        return np.concatenate(
+            [unit, extra / (cost_unit * self.units.amount), [0.0] * self.stage.has_shortfall]
+        )
+
+    def _totals(self) -> Rows:
+        program, scale = self.program, self.units.rows(self.program)
+        row, extra, value = program.extra_entries.select(
+            self.column_of[program.extra_entries.column] >= 0
+        )
+        column = self.column_of[extra]
+        extras = Entries(row, column, value * self._scale[column - len(self.routes)] / scale[row])
+        entries = Entries.joined([program.entries(self.routes), extras])
+        return Rows("total", program.row_lower / scale, program.row_upper / scale, entries)
+
+    def _goals(self) -> Rows:
+        goals, parts = list(map(self.units.goal, self.stage.goals)), []
+        for row, goal in enumerate(goals):
+            only = [float(q == goal.objective) for q in range(len(self.objectives))]
+            costs = self._costs(only, self.units.costs[goal.objective])
+            costs[len(self.routes) + len(self.extras) :] = -goal.give
+            columns = np.flatnonzero(costs)
+            parts.append(Entries(np.full(len(columns), row), columns, costs[columns]))
+        targets = np.array([goal.target for goal in goals], dtype=float)
+        return Rows("goal", np.full(len(goals), -math.inf), targets, Entries.joined(parts))
+
+    def _link(self, switch: Switch, span: slice, capacity: Floats) -> None:
+        weights = switch.term.weights(self.routes)
+        members = np.flatnonzero(weights)
+        group, columns = switch.term.group[self.routes[members]], self.column_of[span]
+        most = capacities.of_groups(self.program, switch, self.routes, capacity)
+        most = most if switch.size is None else np.minimum(most, switch.size)
+
+        def tie(name: str, kept: Indices, size: Floats, at_most: bool) -> None:
+            """Each kept group's load against its switch times its size."""
+            row_of = np.full(switch.count, -1)
+            row_of[kept] = rows = np.arange(len(kept))
+            inside = row_of[group] >= 0
+            loads = Entries(row_of[group[inside]], members[inside], weights[members[inside]])
+            own = Entries(rows, columns[kept], -size[kept] / self.units.amount)
+            self._add(name, len(kept), [loads, own], at_most)
+
+        present = np.flatnonzero(columns >= 0)
+        tie("pay", present, most, at_most=True)
+        least = np.zeros(switch.count) if switch.least is None else switch.least
+        if self.program.integer:  # a reward is earned by a whole unit at least
+            least = np.maximum(least, np.any([o.extra[span] < 0 for o in self.objectives], axis=0))
+        tie("earn", present[least[present] > 0], least, at_most=False)
+        # A small route would open only a share of a large group's switch.
+        small = np.flatnonzero(weights[members] * capacity[members] < 0.7 * most[group])
+        if 0 < len(small) <= _MOST_ROUTE_LINKS:
+            rows, own = np.arange(len(small)), -capacity[members[small]] / self.units.amount
+            parts = [
+                Entries(rows, members[small], np.ones(len(rows))),
+                Entries(rows, columns[group[small]], own),
+            ]
+            self._add("open", len(rows), parts, at_most=True)
+        self._cover(switch, columns)
+
+    def _cover(self, switch: Switch, columns: Indices) -> None:
+        """A row that must be served, and only by switched routes, has a switch on."""
+        needing = self.program.row_lower > 0
+        needing[self.program.extra_entries.row] = False
+        row, column, value = self.families[0].entries
+        kept = needing[row] & (column < len(self.routes))
+        row, routes = row[kept], self.routes[column[kept]]
+        needing[row[(switch.term.weights(routes) == 0) | (value[kept] < 0)]] = False
+        pairs = np.unique(
+            (row.astype(np.int64) * switch.count + switch.term.group[routes])[needing[row]]
+        )
+        rows, which = np.unique(pairs // switch.count, return_inverse=True)
+        entries = Entries(which, columns[pairs % switch.count], np.ones(len(pairs)))
+        self.families.append(
+            Rows("cover", np.ones(len(rows)), np.full(len(rows), math.inf), entries)
+        )
+
+    def _add(self, name: str, count: int, parts: list[Entries], at_most: bool) -> None:
+        lower, upper = (-math.inf, 0.0) if at_most else (0.0, math.inf)
+        self.families.append(
+            Rows(name, np.full(count, lower), np.full(count, upper), Entries.joined(parts))
+        )

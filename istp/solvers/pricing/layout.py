@@ -1,0 +1,75 @@
+"""What part each row plays in the engine."""
+
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from istp.model.parts import Indices, Mask
+from istp.model.program import Program
+
+# A rule with more groups than this gives the master a row only for a group that breaks it.
+_EAGER = 50
+# Newton's method pays off from this many major rows, and this many for each other row.
+_LEAST_MAJOR, _LOPSIDED = 400, 4
+_MOST_FEW, _MOST_OUTSIDE = 700, 60_000
+
+
+class Layout:
+    """The *major* rows are the largest margin's. The *few* are all others but *lazy* ones."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        at = max(range(3), key=lambda a: (program.totals[a].lower.any(), len(program.totals[a])))
+        self.major, self.term = slice(*program.starts[at : at + 2]), program.totals[at].terms[0]
+        many = [t.kind in ("rule", "route") and len(t) > _EAGER for t in program.totals]
+        self.lazy: Mask = (
+            np.repeat(many, np.diff(program.starts))
+            & (program.row_lower <= 0)
+            & (program.row_upper >= 0)
+        )
+        is_few = ~self.lazy
+        is_few[self.major] = False
+        self.few = np.flatnonzero(is_few)
+        self.count = self.major.stop - self.major.start
+
+    @cached_property
+    def outside(self) -> Indices:
+        """The routes without a major row, such as those into hubs."""
+        weight = self.term.weight
+        return np.zeros(0, np.intp) if weight is None else np.flatnonzero(weight == 0)
+
+    @cached_property
+    def lopsided(self) -> bool:
+        """Whether most major rows will take one route, whose price follows from the few."""
+        few = len(self.few)
+        if (
+            self.count < max(_LEAST_MAJOR, _LOPSIDED * few)
+            or few > _MOST_FEW
+            or len(self.outside) > _MOST_OUTSIDE
+        ):
+            return False
+        sample = np.random.default_rng(0).integers(
+            self.program.size, size=2000 * bool(self.program.size)
+        )
+        needed = self.program.row_lower[self.major][self.term.group[sample]] * self.term.weights(
+            sample
+        )
+        return bool(sample.size and np.mean(self.program.capacity(sample) < needed) < 0.5)
+
+    def rows_of(self, routes: Indices) -> Indices:
+        """The major rows that `routes` count in, from the first."""
+        return self.term.group[routes][self.term.weights(routes) > 0]
+
+    def least(self, values: NDArray[Any], routes: slice, so_far: NDArray[Any]) -> None:
+        """Lower each major row's entry in `so_far` to the least of its routes' `values`."""
+        program, term = self.program, self.term
+        if program.complete and self.major.start == program.starts[1]:
+            best = values.reshape(-1, *program.shape[1:]).min(axis=0)
+            np.minimum(so_far, reduce(np.minimum, best.T), out=so_far)
+        else:
+            inside = (
+                values if term.weight is None else np.where(term.weight[routes], values, np.inf)
+            )
+            np.minimum.at(so_far, term.group[routes], inside)

@@ -1,0 +1,120 @@
+"""Nearly optimal prices where one margin has far more rows than all the others.
+
+Smoothed by ε, each major row spreads its amount over its routes in closed form, so the dual depends
+on the few other prices alone, and Newton's method needs only a small Hessian. Coarse levels of ε
+look at a sample of the rows, and fine ones at each row's best routes.
+Nothing here affects whether the answer is right, only how soon it is found.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from istp.model.parts import Floats, Indices
+from istp.model.program import BLOCK
+from istp.solvers.pricing.layout import Layout
+from istp.solvers.pricing.selection import Costs
+from istp.solvers.pricing.smooth_dual import SmoothDual
+from istp.solvers.pricing.start import Estimate, first_prices
+
+_SAMPLE_ROUTES, _LEAST_SAMPLE = 60_000, 300
+_COARSE_LEVELS, _FINE_LEVELS, _RISES = 4, 6, 3
+# Routes are candidates up to this many times ε above their row's best, and so many per row.
+_WINDOW, _CANDIDATES = 8, 8
+
+
+def estimate(
+    layout: Layout, costs: Costs, gaps: Floats, unit: float, tick: Callable[[], None]
+) -> Estimate:
+    """`gaps` is what a unit costs that a major row goes without. `unit` counts as 1."""
+    program, spread = layout.program, first_prices(layout, costs)[1]
+    rng, prices = np.random.default_rng(0), np.zeros(len(layout.few))
+    chance = _chances(layout)
+    drawn = rng.random(layout.count) < chance
+    routes = np.flatnonzero(drawn[layout.term.group])
+    shares = np.divide(drawn, chance)
+    lower = program.row_lower[layout.major]
+    shares *= lower.sum() / (shares @ lower) if shares @ lower else 1
+    dual, smoothing = SmoothDual(layout, costs, gaps, unit, routes, shares), spread
+    for _ in range(_RISES):  # if prices have far to go, a larger ε gets them there
+        prices, settled = dual.maximise(prices, smoothing, 8, tick)
+        if settled:
+            break
+        smoothing *= 6
+    while smoothing > spread / 3 ** (_COARSE_LEVELS - 1.5):
+        smoothing /= 3
+        prices, _ = dual.maximise(prices, smoothing, 10, tick)
+    wanted = min(int(2 * math.sqrt(layout.count * len(layout.few))), layout.count)
+    for level in range(_FINE_LEVELS):
+        smoothing /= 4 if level else 2.5
+        if not level or not settled:
+            routes = _candidates(layout, costs, prices, smoothing, rng)
+        else:
+            routes = dual.within(prices, _WINDOW * smoothing)
+        dual = SmoothDual(layout, costs, gaps, unit, routes, np.ones(layout.count))
+        prices, settled = dual.maximise(prices, smoothing, 20, tick)
+        doubt = dual.doubt(prices)
+        if settled and np.count_nonzero(doubt < smoothing) < wanted:
+            break
+    return _chosen(
+        layout, dual, prices, doubt, wanted, Estimate(prices, routes, spread, None, smoothing)
+    )
+
+
+def _chances(layout: Layout) -> Floats:
+    """Large rows are always in the sample, and the others in proportion to their size."""
+    program = layout.program
+    lower, upper = program.row_lower[layout.major], program.row_upper[layout.major]
+    sizes = np.where(lower > 0, lower, np.fmin(upper, lower.mean()))
+    sizes = sizes + 0.05 * (sizes.mean() or 1)
+    wanted = max(_SAMPLE_ROUTES * layout.count // program.size, _LEAST_SAMPLE, 4 * len(layout.few))
+    chances: Floats = np.minimum(sizes * (wanted / sizes.sum()), 1)
+    return chances
+
+
+def _candidates(
+    layout: Layout, costs: Costs, few: Floats, smoothing: float, rng: np.random.Generator
+) -> Indices:
+    """Each row's best routes. A little noise thins out those that tie."""
+    program, prices = layout.program, np.zeros(layout.program.starts[-1])
+    prices[layout.few] = few
+    reduced, best = np.empty(program.size, np.float32), np.full(layout.count, np.inf, np.float32)
+    noise = (smoothing * rng.random(BLOCK + 1000)).astype(np.float32)
+    blocks = list(program.blocks())
+    for block in blocks:
+        own = np.subtract(
+            costs(block),
+            program.route_prices(prices, block),
+            out=reduced[block],
+            casting="same_kind",
+        )
+        own += np.resize(noise[rng.integers(1000) :], len(own))
+        layout.least(own, block, best)
+    sample = rng.integers(program.size, size=20_000)
+    excess = reduced[sample] - best[layout.term.group[sample]]
+    share = _CANDIDATES * layout.count / program.size
+    window = min(_WINDOW * smoothing, np.quantile(excess.clip(0, 1e30), min(share, 1)))
+    best += np.float32(max(window, 0))
+    return np.concatenate(
+        [np.flatnonzero(reduced[b] <= best.take(layout.term.group[b])) + b.start for b in blocks]
+    )
+
+
+def _chosen(
+    layout: Layout, dual: SmoothDual, few: Floats, doubt: Floats, wanted: int, rough: Estimate
+) -> Estimate:
+    """The rows most in doubt get their best routes. The others are settled on one."""
+    smoothing, program = rough.reach, layout.program
+    route, amount, price = dual.choice(few, smoothing)
+    prices = np.zeros(program.starts[-1])
+    prices[layout.few], prices[layout.major] = few, price
+    # Where many tie, the largest rows do most to mend the totals.
+    sizes = program.row_lower[layout.major]
+    order = np.argsort(doubt + smoothing / (1 + sizes / (sizes.mean() or 1)), kind="stable")
+    reach = max(float(np.nan_to_num(doubt[order[wanted - 1]], posinf=0)), 4 * smoothing)
+    active = np.zeros(layout.count, dtype=bool)
+    active[order[:wanted]] = True
+    near = dual.within(few, reach)
+    routes = np.concatenate([near[active[layout.term.group[near]]], layout.outside])
+    return Estimate(prices, routes, rough.spread, (route, amount), reach)
