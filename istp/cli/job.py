@@ -9,7 +9,7 @@ from istp.cli.outlet import Outlet
 from istp.cli.progress import Display
 from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
-from istp.model.errors import EXIT_CODES
+from istp.model.errors import EXIT_CODES, INTERRUPTED
 from istp.model.options import Choices, Options
 from istp.model.results import Frontier, Result
 from istp.output import formats
@@ -66,4 +66,7 @@ class Job:
         self.clock.record("printing", start)
         for activity, seconds in self.clock.timings if self.flags["verbose"] else ():
             streams.err("time", f"{seconds:8.3f} s  {activity}")
+        if self.clock.interrupted:
+            streams.err("istp", "interrupted; this is the best plan found so far")
+            return INTERRUPTED
         return EXIT_CODES[result.status]

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import click
 
-from istp.cli import background, streams
+from istp.cli import streams
 from istp.cli.batch import batch
 from istp.cli.check import check
 from istp.cli.convert import convert
@@ -21,11 +21,10 @@ from istp.cli.payoff import payoff
 from istp.cli.schema import schema
 from istp.cli.solve import solve
 from istp.cli.verify import verify
-from istp.model.errors import EXIT_CODES, InputError, IstpError, explained
+from istp.model.clock import WORK_THREAD
+from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError, IstpError, explained
 from istp.model.version import VERSION
 from istp.output import json_text
-
-INTERRUPTED = 130
 
 
 @click.group(
@@ -50,7 +49,7 @@ def main() -> NoReturn:
     gc.set_threshold(100_000)
     code = run(sys.argv[1:])
     gc.freeze()
-    if any(thread.name == background.THREAD for thread in threading.enumerate()):
+    if any(thread.name == WORK_THREAD for thread in threading.enumerate()):
         # Native code is still at work, and a normal exit would tear the process down under it.
         os._exit(code)
     sys.exit(code)

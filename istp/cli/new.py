@@ -27,9 +27,9 @@ from istp.model.errors import InputError
 @click.option("--seed", type=click.IntRange(0), default=1, metavar="N", help="The default is 1.")
 @click.option(
     "--costs",
-    type=click.Choice(["distance", "uniform"]),
+    type=click.Choice(["distance", "uniform", "clustered"]),
     default="distance",
-    help="The default is distance.",
+    help="The default is distance. A clustered network has few plants and many small customers.",
 )
 @click.option(
     "--density", default=1.0, metavar="SHARE", help="Of the routes that are open; the default is 1."

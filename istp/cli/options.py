@@ -82,9 +82,15 @@ solving = group(
     click.option(
         "--solver",
         default="auto",
-        shell_complete=completing("auto", "pricing", "highs", "cbc", "glpk"),
+        shell_complete=completing("auto", "pricing", "search", "highs", "cbc", "glpk"),
         metavar="NAME",
-        help="auto (the default), pricing, highs, or another that PuLP knows, like cbc.",
+        help="auto (the default), pricing, search, highs, or another that PuLP knows, like cbc.",
+    ),
+    click.option(
+        "--gap",
+        default=1e-6,
+        metavar="SHARE",
+        help="With whole choices, how much too dear still counts as optimal. The default is 1e-6.",
     ),
     click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole run."),
 )

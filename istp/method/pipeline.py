@@ -1,9 +1,10 @@
 """The paper's method as a sequence of stages: bound each objective, then find the compromise."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Unpack
+from typing import Any, TypeVar, Unpack
 
 from istp.method import reports
 from istp.method.bounds import Bounds
@@ -19,6 +20,12 @@ from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Result
 from istp.model.stage import Goal, Stage
 from istp.model.wording import count, listing
 from istp.solvers.choice import choose
+
+Value = TypeVar("Value")
+
+_PASSES = 8
+# Past this gap, a run says what would have narrowed it.
+_WIDE = 0.01
 
 
 class Pipeline:
@@ -45,14 +52,22 @@ class Pipeline:
             self.problem, self.options.measures, self.options.criteria
         )
         self.weights = self._weights()
-        solver = choose(self.options.solver, self.problem.program, self.objectives)
+        self._reopened = 0  # the stages that are still to have another try
+        solver = choose(
+            self.options.solver, self.problem.program, self.objectives, self.options.gap
+        )
         self.runner = Runner(
-            self.problem.program, self.objectives, solver, self.clock, self._explain
+            self.problem.program,
+            self.objectives,
+            solver,
+            self.clock,
+            self._explain,
+            self.options.gap,
         )
 
     def solve(self) -> Solution:
         """The compromise plan."""
-        solved = self.compromise()
+        solved = self.patiently(self.compromise)
         rated = self.rate(solved.values)
         prices = None
         if len(rated) == 1 and self.problem.continuous and solved.prices is not None:
@@ -68,8 +83,9 @@ class Pipeline:
     def payoff(self, plans: bool = False) -> Payoff:
         """Each objective's bounds and the payoff table; with `plans`, the plan behind each."""
         kind = "payoff" if self.problem.has_charges else self.options.bounds
-        bounds = self._bounds(kind)
-        anchors = [self.anchor(q) for q in self._each]
+        bounds, anchors = self.patiently(
+            lambda: (self._bounds(kind), [*map(self.anchor, self._each)])
+        )
         behind = {}
         for q, objective in enumerate(self.objectives if plans else ()):
             behind[f"best-{objective.name}"] = anchors[q]
@@ -95,6 +111,17 @@ class Pipeline:
         self._require_optimum()
         self._any_plan()
         return replace(Result(**self.result_fields()), status="feasible")
+
+    def patiently(self, work: Callable[[], Value]) -> Value:
+        """While some stages are not proven and others have left time, do `work` again."""
+        value, clock = work(), self.clock
+        for _ in range(_PASSES if clock.limit < math.inf else 0):
+            if self.runner.status == "optimal" or clock.remaining() <= 0.04 * clock.limit:
+                break
+            self._reopened = self.runner.reopen()
+            vars(self).pop("bounds", None)
+            value = work()
+        return value
 
     def require_bounded(self) -> None:
         """Refuse an objective that improves without end, unless there is no plan at all."""
@@ -156,7 +183,9 @@ class Pipeline:
 
         Branch and bound may use any time it is given, so it leaves some for later stages.
         """
-        if left is None:
+        if self._reopened and stage not in self.runner.solved:
+            left, self._reopened = self._reopened, max(self._reopened - 1, 1)
+        elif left is None:
             left = max(
                 len(self.objectives) * (len(self.objectives) + 1) - len(self.runner.solved), 3
             )
@@ -198,7 +227,18 @@ class Pipeline:
                 "plans; this is one of those."
             )
         if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
-            notes.append(f"Time ran out, so these stages are not proven: {listing(unproven)}.")
+            from istp.solvers.search import annealer
+
+            if (
+                (self.runner.gap or 0) > _WIDE
+                and annealer.suits(self.problem.program)
+                and not annealer.is_installed()
+            ):
+                notes.append(
+                    "With the extra istp[search] installed, such problems get better plans."
+                )
+            cause = "The run was interrupted" if self.clock.interrupted else "Time ran out"
+            notes.append(f"{cause}, so these stages are not proven: {listing(unproven)}.")
         measures = tuple(self.options.measures)
         return {
             "status": self.runner.status,

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from istp.method.bounds import Bounds
-from istp.method.proof import feasibility
 from istp.model.parts import Criterion, Floats, Plan
 from istp.model.problem import Problem
 from istp.model.results import (
@@ -28,6 +27,7 @@ from istp.model.rounding import tidy, tidy_each, tidy_sum
 from istp.model.stage import Objective
 from istp.model.totals import Total
 from istp.model.wording import number
+from istp.proof import feasibility
 
 COST_KINDS = ("freight", "charges", "opening", "trips", "shortage")
 

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from istp.method.proof import feasibility
-from istp.method.proof.bound import stage_bound
 from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
+from istp.model.options import GAP
 from istp.model.parts import Floats, Plan
 from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
+from istp.proof import feasibility
+from istp.proof.bound import stage_bound
 from istp.solvers import scaling
 from istp.solvers.choice import Solver, choose
 
@@ -35,6 +37,7 @@ class Solved(NamedTuple):
     optimal: bool = False
     gap: float | None = None
     prices: Floats | None = None
+    bound: float = -math.inf
 
 
 class Runner:
@@ -50,10 +53,13 @@ class Runner:
         solver: Solver,
         clock: Clock,
         explain: Callable[[], None] = lambda: None,
+        gap: float = GAP,
     ) -> None:
         self.program, self.objectives, self.solver, self.clock = program, objectives, solver, clock
         self._explain = explain
+        self._gap = gap if not program.continuous else 0.0
         self.solved: dict[Stage, Solved] = {}
+        self._earlier: dict[Stage, Solved] = {}  # those that were not proven at a first try
 
     def run(self, stage: Stage, share: float = 1.0) -> Solved:
         """Solve `stage` in at most `share` of the time left, or settle for the best plan known."""
@@ -62,6 +68,13 @@ class Runner:
             self.solved[stage] = self._solve(stage, self.clock.share(share))
             self.clock.record(stage.name, start)
         return self.solved[stage]
+
+    def reopen(self) -> int:
+        """Forget that stages ran out of time, but not their plans. Returns how many there were."""
+        unproven = {stage: solved for stage, solved in self.solved.items() if not solved.optimal}
+        self._earlier |= unproven
+        self.solved = {stage: solved for stage, solved in self.solved.items() if solved.optimal}
+        return len(unproven)
 
     def evaluate(self, plan: Plan) -> Solved:
         values = tuple(objective.value(plan) for objective in self.objectives)
@@ -77,20 +90,32 @@ class Runner:
     def status(self) -> str:
         return "optimal" if all(s.optimal for s in self.solved.values()) else "time_limit"
 
+    @property
+    def _known(self) -> list[Solved]:
+        return [*self.solved.values(), *self._earlier.values()]
+
     def _solve(self, stage: Stage, clock: Clock) -> Solved:
         complaints: list[str] = []
         for eased, units in self._attempts(stage):
             outcome = self._ask(eased, units, clock)
+            if outcome.status == "time_limit" and outcome.plan is None and not self._known:
+                # Without any plan, later stages have no use for their time.
+                outcome = self._ask(eased, units, self.clock) if clock.limit < math.inf else outcome
             if outcome.status == "time_limit":
                 return self._settle(stage, outcome, units)
             verdict = self._judge(eased, outcome, units)
             if isinstance(verdict, Solved):
                 return verdict
-            if not (self.solved or complaints):
+            if not (self._known or complaints):
                 self._explain()
             complaints.append(verdict)
-        if not self.solved and set(complaints) == {_NO_PLAN}:
+        if not self._known and set(complaints) == {_NO_PLAN}:
             raise InfeasibleError("no plan exists: the open routes cannot meet every amount")
+        # Objectives that hardly vary defeat a solver, yet then any good plan is within tolerance.
+        with suppress(TimeLimitError):
+            near = self._settle(stage, Outcome("failed"), units)
+            if near.gap is not None and near.gap <= _GAP:
+                return near._replace(optimal=True)
         raise SolverError(
             f"stage {stage.name} failed with the solver {self.solver.name}: {complaints[0]}; "
             "try another --solver, or bring the largest and smallest numbers closer together"
@@ -98,7 +123,7 @@ class Runner:
 
     def _attempts(self, stage: Stage) -> Iterator[tuple[Stage, scaling.Units]]:
         holding = any(not goal.give for goal in stage.goals)
-        fitting = next((s for s in self.solved.values() if _keeps_holds(stage, s)), None)
+        fitting = next((s for s in self._known if _keeps_holds(stage, s)), None)
         for units in scaling.candidates(self.program, self.objectives, stage):
             yield stage, units
             if not (holding and fitting):
@@ -118,6 +143,7 @@ class Runner:
                 return Outcome("infeasible")
             return Outcome("optimal", empty.plan, bound=stage.value(empty.values))
         try:
+            clock.tick(stage.name)
             return self.solver.solve(stage, units, clock)
         except TimeLimitError:
             return Outcome("time_limit")
@@ -137,13 +163,14 @@ class Runner:
             return solved
         gap, relative = _gaps(stage, solved, bound, units)
         precise = self.program.continuous and self.solver.name in ("highs", "pricing")
-        if not abs(relative) <= (_GAP if precise else _COARSE_GAP):
+        usual = _GAP if precise else _COARSE_GAP
+        if not -usual <= relative <= max(usual, self._gap):
             return f"its plan could not be proven optimal (gap {relative:.2g})"
-        return solved._replace(gap=gap)
+        return solved._replace(gap=gap, bound=bound)
 
     def _settle(self, stage: Stage, outcome: Outcome, units: scaling.Units) -> Solved:
         """Out of time: the best plan found at this or any earlier stage, with its gap."""
-        known = [self._checked(outcome.plan), *self.solved.values()]
+        known = [self._checked(outcome.plan), *self._known]
         fitting = [solved for solved in known if solved and _keeps_holds(stage, solved)]
         if not fitting:
             raise self.clock.expired()
@@ -152,9 +179,27 @@ class Runner:
         zeros = np.zeros(len(self.program.row_lower)), np.zeros(len(stage.goals))
         claims = (outcome, Outcome("time_limit", None, *zeros))
         bounds = [self._bound(stage, claim, best, units) for claim in claims]
-        bound = max(bound for bound in bounds if bound is not None)
+        bound = max(self._implied(stage), *(bound for bound in bounds if bound is not None))
         gap = _gaps(stage, best, bound, units)[0] if math.isfinite(bound) else None
-        return best._replace(optimal=False, gap=gap, prices=None)
+        optimal = gap is not None and not self.program.continuous and gap <= self._gap
+        return best._replace(optimal=optimal, gap=gap, prices=None, bound=bound)
+
+    def _implied(self, stage: Stage) -> float:
+        """The bound that follows from an earlier try, and from each objective's own bounds."""
+        ends = {
+            (q, weight): solved.bound
+            for known, solved in (self._earlier | self.solved).items()
+            for q, weight in enumerate(known.blend)
+            if not known.goals and abs(weight) == 1 == np.abs(known.blend).sum()
+        }
+        own = (
+            abs(w) * ends.get((q, math.copysign(1, w)), -math.inf)
+            for q, w in enumerate(stage.blend)
+            if w
+        )
+        least = [ends.get((q, 1), -math.inf) for q in range(len(stage.blend))]
+        earlier = self._earlier[stage].bound if stage in self._earlier else -math.inf
+        return max(sum(own) + stage.shortfall(least), earlier)
 
     def _checked(self, plan: Plan | None) -> Solved | None:
         accepted = None if plan is None else feasibility.accept(self.program, plan)
@@ -175,7 +220,7 @@ def optimum(program: Program, costs: Floats, clock: Clock, extra: Floats | None 
     """The proven least of a side problem with one cost. Raises if time runs out."""
     extra = np.zeros(len(program.extra_limits.lower)) if extra is None else extra
     objectives = (Objective("Z", "", "exact", "min", costs, extra, program),)
-    solver = choose("pricing" if program.continuous else "highs", program, objectives)
+    solver = choose("pricing" if program.continuous else "auto", program, objectives)
     solved = Runner(program, objectives, solver, clock).run(Stage("explaining", (1.0,)))
     if not solved.optimal:
         raise clock.expired()
@@ -183,23 +228,13 @@ def optimum(program: Program, costs: Floats, clock: Clock, extra: Floats | None 
 
 
 def _keeps_holds(stage: Stage, solved: Solved) -> bool:
-    return all(
-        solved.values[goal.objective] - goal.target <= 1e-8 * solved.grosses[goal.objective]
-        for goal in stage.goals
-        if not goal.give
-    )
+    return stage.keeps_holds(solved.values, solved.grosses)
 
 
 def _gaps(stage: Stage, solved: Solved, bound: float, units: scaling.Units) -> tuple[float, float]:
-    """The gap to report, and the signed gap relative to the costs behind it.
-
-    They differ for the compromise, whose gap is reported in units of membership where
-    that is the stricter view.
-    """
-    size = sum(abs(w) * gross for w, gross in zip(stage.blend, solved.grosses, strict=True))
-    size += max((solved.grosses[g.objective] / g.give for g in stage.goals if g.give), default=0)
-    size = size or units.value
+    """The gap to report, and the signed gap relative to the largest cost behind it."""
+    size = stage.size(solved.grosses)
+    largest = max((solved.grosses[g.objective] / g.give for g in stage.goals if g.give), default=0)
+    size, largest = size or units.value, max(size, largest) or units.value
     difference = stage.value(solved.values) - bound
-    if difference <= _GAP_DUST * size:
-        return 0.0, difference / size
-    return difference / (min(size, 1.0) if stage.has_shortfall else size), difference / size
+    return 0.0 if difference <= _GAP_DUST * largest else difference / size, difference / largest

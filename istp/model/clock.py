@@ -1,10 +1,14 @@
 """The time limit of a run, and the channel through which it reports progress."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
 
 from istp.model.errors import TimeLimitError
+
+# Threads of this name may be in native code, which a normal exit would tear down under them.
+WORK_THREAD = "istp-work"
 
 
 class Clock:
@@ -17,16 +21,27 @@ class Clock:
         self.timings: list[tuple[str, float]] = []
         self._listener = listener
         self._start = time.monotonic()
+        self._interrupted = threading.Event()
 
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
     def remaining(self) -> float:
-        return max(0.0, self.limit - self.elapsed())
+        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed())
+
+    def interrupt(self) -> None:
+        """Let the time be up now, for this clock and for every share of it."""
+        self._interrupted.set()
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted.is_set()
 
     def share(self, fraction: float) -> "Clock":
         """A clock that runs out after a fraction of the time that is left."""
-        return Clock(self.remaining() * fraction, self._listener)
+        part = Clock(self.remaining() * fraction, self._listener)
+        part._interrupted = self._interrupted
+        return part
 
     def expired(self) -> TimeLimitError:
         return TimeLimitError(
@@ -34,10 +49,13 @@ class Clock:
             "allow more with --time-limit"
         )
 
-    def tick(self, activity: str) -> None:
-        """Report progress, and stop the run if its time is up."""
+    def tell(self, activity: str) -> None:
         if self._listener:
             self._listener(activity)
+
+    def tick(self, activity: str) -> None:
+        """Report progress, and stop the run if its time is up."""
+        self.tell(activity)
         if self.remaining() <= 0:
             raise self.expired()
 

@@ -16,6 +16,7 @@ EXIT_CODES = {
     "violated": 3,
     "time_limit": 4,
 }
+INTERRUPTED = 130
 
 
 class Fault(NamedTuple):

@@ -41,6 +41,8 @@ def random_problem(
         or math.prod(shape) > 1e11
     ):
         raise InputError(f"such a problem is {limits.TOO_MANY_ROUTES}, or 5 million names")
+    if costs == "clustered":
+        return _clustered(shape, seed, density)
     rng, sizes = np.random.default_rng(seed), (*shape, 1)[:3]
     shares = [rng.uniform(0.5, 1.5, size) for size in sizes]
     totals = [share * (100 * max(sizes) / share.sum()) for share in shares]
@@ -60,6 +62,53 @@ def random_problem(
     name = f"Random {'x'.join(map(str, shape))}, {costs} costs, seed {seed}"
     conveyance = margins[2] if len(shape) == 3 else no_conveyance()
     return Problem(margins[0], margins[1], conveyance, routes, (cost,), name=name)
+
+
+def _clustered(shape: tuple[int, ...], seed: int, density: float) -> Problem:
+    """Like a real network: customers of very different sizes in towns, and plants with room.
+
+    A conveyance that is cheap by the kilometre is dear to load.
+    """
+    rng, (m, n, modes) = np.random.default_rng(seed), (*shape, 1)[:3]
+    towns = rng.uniform(0, 1000, (2, max(8, n // 200)))
+    there = (towns[:, rng.integers(towns.shape[1], size=n)] + rng.normal(0, 40, (2, n))).T @ [1, 1j]
+    here, demand = rng.uniform(0, 1000, (m, 2)) @ [1, 1j], np.ceil(rng.lognormal(3, 1, n))
+    supply, loads = (
+        w * demand.sum() / w.sum() for w in (rng.uniform(0.3, 1.7, m), rng.uniform(0.5, 1.5, modes))
+    )
+    totals = [supply, demand, loads]
+    routes = Routes(
+        *(
+            end.astype(np.int32)
+            for end in np.unravel_index(_keys(totals, density, rng), (m, n, modes))
+        )
+    )
+    lower = np.abs(here[routes.source] - there[routes.destination])
+    lower = (
+        lower * np.linspace(0.03, 0.12, modes)[routes.conveyance]
+        + np.linspace(40, 4, modes)[routes.conveyance]
+    )
+    lower *= rng.uniform(0.95, 1.05, len(lower))
+    cost = Criterion(
+        "cost", Intervals(lower.round(2), (lower * rng.uniform(1, 1.5, len(lower))).round(2))
+    )
+    margins = [
+        Margin(
+            kind, default_names(kind, len(total)), np.floor(least * total), np.ceil(most * total)
+        )
+        for kind, total, (least, most) in zip(
+            KINDS, totals, ((0, 1.2), (0.9, 1.1), (0.5, 1.3)), strict=True
+        )
+    ]
+    name = f"Random {'x'.join(map(str, shape))}, clustered, seed {seed}"
+    return Problem(
+        margins[0],
+        margins[1],
+        margins[2] if len(shape) == 3 else no_conveyance(),
+        routes,
+        (cost,),
+        name=name,
+    )
 
 
 def _margin(kind: str, totals: Floats, rng: np.random.Generator) -> Margin:

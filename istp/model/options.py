@@ -9,6 +9,7 @@ from istp.model.errors import InputError
 from istp.model.wording import suggestion
 
 MEASURES = ("lower", "centre", "upper", "width")
+GAP = 1e-6
 BOUNDS = ("range", "payoff")
 
 
@@ -23,6 +24,7 @@ class Choices(TypedDict, total=False):
     solver: str
     time_limit: float | None
     criteria: Sequence[str] | None
+    gap: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Options:
     solver: str = "auto"
     time_limit: float | None = None
     criteria: Sequence[str] | None = None
+    gap: float = GAP
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "measures", _measures(self.measures))
@@ -49,6 +52,8 @@ class Options:
             object.__setattr__(self, "weights", weights)
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", _positive("the time limit", self.time_limit))
+        if not 0 <= self.gap < 1:
+            raise InputError(f"the gap is a share from 0 to below 1, like 0.01, not {self.gap:g}")
         if self.bounds not in BOUNDS:
             raise InputError(f"unknown bounds '{self.bounds}'; {suggestion(self.bounds, BOUNDS)}")
 

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from istp.model.parts import Floats, Indices, Intervals, Plan, Selection
+from istp.model.parts import Floats, Indices, Intervals, Mask, Plan, Selection
+from istp.model.rounding import whole_ends
 from istp.model.totals import Constant, Entries, Extra, Gap, Switch, Term, Total, trips
 
 # Passes over the routes work on this many at a time, which stays in the processor's cache.
@@ -225,19 +226,48 @@ class Program:
         )
         return Program(len(routes), tuple(totals), tuple(extras), limit, self.integer)
 
-    def without_extras(self) -> "Program":
-        """A continuous program that allows every plan of this one: rows widen by their extras."""
-        row, column, value = self.extra_entries
-        with np.errstate(invalid="ignore"):
-            ends = np.nan_to_num(
-                [value * end[column] for end in self.extra_limits], posinf=np.inf, neginf=-np.inf
-            )
+    def without(self, *kinds: type) -> "tuple[Program, Mask]":
+        """A continuous program that allows every plan of this one, and the extras that it keeps.
+
+        Rows widen by all that extras of these kinds could add to them.
+        """
+        kept = np.repeat(
+            [not isinstance(e, kinds) for e in self.extras], [e.count for e in self.extras]
+        ).astype(bool)
+        row, column, value = self.extra_entries.select(~kept[self.extra_entries.column])
+        ends = np.array([value * end[column] for end in self.extra_limits])
         least, most = (
             np.bincount(row, side, self.starts[-1]) for side in (ends.min(axis=0), ends.max(axis=0))
         )
-        widened = self.with_rows(self.row_lower - most, self.row_upper - least)
-        totals = tuple(replace(total, extras=None) for total in widened.totals)
-        return Program(self.size, totals, (), self.route_limit)
+        totals, place = [], np.cumsum(kept) - 1
+        for total in self.with_rows(self.row_lower - most, self.row_upper - least).totals:
+            own = total.extras and total.extras.select(kept[total.extras.column])
+            totals.append(
+                replace(
+                    total,
+                    extras=own._replace(column=place[own.column]) if own and own.row.size else None,
+                )
+            )
+        extras = tuple(extra for extra in self.extras if not isinstance(extra, kinds))
+        return Program(self.size, tuple(totals), extras, self.route_limit), kept
+
+    @cached_property
+    def bare(self) -> "Program":
+        """Without any extras."""
+        return self.without(Switch, Gap, Constant)[0]
+
+    def in_whole_units(self) -> "Program":
+        """With whole ends for every row and route whose load is whole if the amounts are."""
+        plain = [
+            t.kind != "budget" and all(w is None or w.dtype.kind != "f" for _, w in t.terms)
+            for t in self.totals
+        ]
+        whole = np.repeat(plain, np.diff(self.starts))
+        for gap in (extra for extra in self.extras if isinstance(extra, Gap)):
+            whole[gap.rows] = False
+        rows = Intervals(self.row_lower, self.row_upper)
+        program = self.with_rows(*np.where(whole & np.isfinite(rows.lower), whole_ends(rows), rows))
+        return replace(program, route_limit=self.route_limit and whole_ends(self.route_limit))
 
     def _with_extras(self, plan: Plan, usage: Floats) -> Floats:
         row, column, value = self.extra_entries

@@ -88,6 +88,18 @@ class Stage:
         """What the stage minimises, at a plan whose objectives have these values."""
         return sum(w * z for w, z in zip(self.blend, values, strict=True)) + self.shortfall(values)
 
+    def keeps_holds(self, values: Sequence[float], grosses: Sequence[float]) -> bool:
+        holds = (goal for goal in self.goals if not goal.give)
+        return all(values[q] - target <= 1e-8 * grosses[q] for q, target, _ in holds)
+
+    def size(self, grosses: Sequence[float]) -> float:
+        """What a gap is relative to, so that no objective is dearer by more than that share."""
+        blend = sum(abs(w) * gross for w, gross in zip(self.blend, grosses, strict=True))
+        return blend + min(
+            (grosses[g.objective] / g.give for g in self.goals if g.give and grosses[g.objective]),
+            default=0,
+        )
+
     def priced_blend(self, multipliers: Floats) -> Floats:
         """The blend once each goal is moved into the objective at its multiplier."""
         blend = np.array(self.blend)

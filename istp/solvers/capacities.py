@@ -20,7 +20,7 @@ def of_routes(
     capacity, (row, column, value) = program.capacity(routes), program.entries(routes)
     if program.shape:
         # A row gets no more than the other rows of its margin leave of the whole flow.
-        relaxed = program.without_extras().totals[:3]
+        relaxed = program.bare.totals[:3]
         flow = min(total.upper.sum() for total in relaxed)
         for total in relaxed:
             lower = total.lower.clip(0)

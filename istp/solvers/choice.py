@@ -5,12 +5,15 @@ from typing import Protocol
 
 from istp.model.clock import Clock
 from istp.model.errors import InputError
+from istp.model.options import GAP
 from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
 from istp.solvers.scaling import Units
 
 # From this many routes on, pricing is the faster; the `crossover` benchmark measures it.
 CROSSOVER = 500
+# From this many on, a search beats the whole model: with switches, and with whole amounts alone.
+_SWITCHED, _WHOLE = 150, 2000
 
 
 class Solver(Protocol):
@@ -23,25 +26,33 @@ class Solver(Protocol):
 
 def require(name: str) -> None:
     """Refuse a solver that is not installed."""
-    if name not in ("auto", "pricing", "highs"):
+    if name not in ("auto", "pricing", "search", "highs"):
         from istp.solvers.pulp import backends
 
-        backends.require(name, also=("auto", "pricing"))
+        backends.require(name, also=("auto", "pricing", "search"))
 
 
-def choose(name: str, program: Program, objectives: Sequence[Objective]) -> Solver:
-    if name == "auto":
-        name = "pricing" if program.continuous and program.size >= CROSSOVER else "highs"
+def choose(
+    name: str, program: Program, objectives: Sequence[Objective], gap: float = GAP
+) -> Solver:
+    if name in ("auto", "search") and program.continuous:
+        name = "pricing" if name == "search" or program.size >= CROSSOVER else "highs"
+    elif name == "auto":
+        name = "search" if program.size >= (_SWITCHED if program.switches else _WHOLE) else "highs"
+    if name == "search":
+        from istp.solvers.search.engine import SearchSolver
+
+        return SearchSolver(program, objectives, gap)
     if name == "pricing":
         from istp.solvers.pricing.engine import PricingSolver
 
         if not program.continuous:
             raise InputError(
                 "the solver 'pricing' takes neither whole amounts nor fixed costs, nor other "
-                "whole choices; use highs"
+                "whole choices; use search or highs"
             )
         return PricingSolver(program, objectives)
     from istp.solvers.pulp.solver import PulpSolver
 
     require(name)
-    return PulpSolver(name, program, objectives)
+    return PulpSolver(name, program, objectives, gap)

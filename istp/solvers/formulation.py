@@ -11,6 +11,7 @@ from istp.model.program import Program
 from istp.model.rounding import whole_ends
 from istp.model.stage import Objective, Stage, blended, blended_extras
 from istp.model.totals import Entries, Switch
+from istp.model.wording import number
 from istp.solvers import capacities
 from istp.solvers.scaling import Units
 
@@ -65,6 +66,29 @@ class Formulation:
         amounts = values[: len(self.routes)] * (self.closed_by(values) < 0)
         used = np.flatnonzero(amounts > 0)
         return Plan(self.routes[used], amounts[used] * self.units.amount)
+
+    def values(self, plan: Plan) -> Floats:
+        """The reverse of `plan`, for a plan on these routes."""
+        amounts = np.zeros(len(self.routes))
+        amounts[np.searchsorted(self.routes, plan.routes)] = plan.amounts / self.units.amount
+        shortfall = (
+            self.stage.shortfall([o.value(plan) for o in self.objectives]) / self.units.shortfall
+        )
+        extras = self.program.usage(plan)[self.extras] / self._scale
+        return np.concatenate([amounts, extras, [shortfall] * self.stage.has_shortfall])
+
+    def gaps(self, gap: float) -> dict[str, float]:
+        """HiGHS's options for a gap that is relative to the objectives, in the compromise too."""
+        if not self.stage.has_shortfall:
+            return {"mip_rel_gap": gap}
+        size = min(abs(goal.target) / goal.give for goal in self.stage.goals if goal.give)
+        return {"mip_abs_gap": gap * size / self.units.value}
+
+    def progress(self, best: float, bound: float) -> str:
+        """What a search says of its best value and its bound, which are in scaled units."""
+        return progress(
+            self.stage, self.objectives, best * self.units.value, bound * self.units.value
+        )
 
     def closed_by(self, values: Floats) -> Indices:
         """For each route, a switch of its own that is off; −1 if there is none."""
@@ -187,3 +211,19 @@ class Formulation:
         self.families.append(
             Rows(name, np.full(count, lower), np.full(count, upper), Entries.joined(parts))
         )
+
+
+def progress(stage: Stage, objectives: Sequence[Objective], best: float, bound: float) -> str:
+    if not math.isfinite(best):
+        return f"{stage.name}: looking for a first plan"
+    size = abs(best) + min((abs(g.target) / g.give for g in stage.goals if g.give), default=0)
+    gap = f", gap {max(best - bound, 0) / (size or 1):.2%}" * math.isfinite(bound)
+    if stage.has_shortfall:
+        return f"{stage.name}: μ {1 - best:.4f}{gap}"
+    own = [(o, w) for o, w in zip(objectives, stage.blend, strict=True) if w]
+    cost = (
+        f": {own[0][0].criterion} {number(own[0][0].reported(best / own[0][1]))}"
+        if len(own) == 1
+        else ""
+    )
+    return f"{stage.name}{cost}{gap}"

@@ -1,12 +1,13 @@
 """How istp sets up HiGHS and reads its status, with or without PuLP in between."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import highspy
 import numpy as np
 
+from istp.model.clock import Clock
 from istp.model.errors import SolverError
 from istp.model.parts import Floats, Indices
 from istp.model.stage import Status
@@ -68,6 +69,16 @@ def run(model: Any, seconds: float) -> None:
     model.run()
 
 
+def watcher(clock: Clock, describe: Callable[[float, float], str]) -> tuple[Any, list[Any]]:
+    """A callback that shows branch and bound's best value and bound, and stops it on time."""
+
+    def watch(_kind: Any, _message: str, found: Any, reply: Any, _data: Any) -> None:
+        clock.tell(describe(found.mip_primal_bound, found.mip_dual_bound))
+        reply.user_interrupt = clock.remaining() <= 0
+
+    return (watch, None), [highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
+
+
 def check(code: Any) -> None:
     """HiGHS returns its errors, and would go on to solve the model without what it rejected."""
     if code == highspy.HighsStatus.kError:
@@ -82,6 +93,7 @@ def status(model: Any) -> Status:
         codes.kInfeasible: "infeasible",
         codes.kUnboundedOrInfeasible: "infeasible",
         codes.kTimeLimit: "time_limit",
+        codes.kInterrupt: "time_limit",
     }
     return statuses.get(model.getModelStatus(), "failed")
 

@@ -9,10 +9,10 @@ from istp.method import reports
 from istp.method.bounds import Bounds
 from istp.method.infeasibility import balancing
 from istp.method.objectives import build_objectives
-from istp.method.proof.bound import cost_bound, stage_bound
 from istp.method.questions.export import export
 from istp.model.parts import Plan
 from istp.model.stage import Goal, Outcome, Stage
+from istp.proof.bound import cost_bound, stage_bound
 from tests import cases
 from tests.cases import INF
 

@@ -5,8 +5,8 @@ import pytest
 
 from istp import Problem
 from istp.method.objectives import build_objectives
-from istp.method.proof.bound import cost_bound, stage_bound
 from istp.model.stage import Goal, Stage
+from istp.proof.bound import cost_bound, stage_bound
 from tests.cases import INF
 
 

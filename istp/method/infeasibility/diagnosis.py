@@ -29,7 +29,7 @@ def explain(problem: Problem, stated: Problem, clock: Clock) -> InfeasibleError 
     Changes are made to the stated bounds, since those are what the user can edit.
     """
     program = problem.program
-    ends = conflict.Ends(relaxed := program.without_extras())
+    ends = conflict.Ends(relaxed := program.bare)
     clash, found = balancing.clash(problem), np.zeros(0, np.intp)
     cause = balancing.clash_message(problem, *clash) if clash else ""
     changes: tuple[Change, ...] = ()

@@ -12,8 +12,8 @@ from istp.method.runner import optimum
 from istp.model.clock import Clock
 from istp.model.parts import Floats, Intervals, Plan
 from istp.model.program import Program
-from istp.model.rounding import tidy, whole_ends
-from istp.model.totals import Gap, Switch, Term
+from istp.model.rounding import tidy
+from istp.model.totals import Gap, Switch
 
 # These are no amounts that a user could change.
 _FIRM = ("balance", "single_source")
@@ -29,14 +29,12 @@ class Relief(NamedTuple):
 
 def least_breach(program: Program, clock: Clock) -> Relief:
     """With whole amounts and switches if `program` has them."""
-    rows = Intervals(program.row_lower, program.row_upper)
-    limits = program.limits(slice(None))
     if program.integer:
-        plain = np.repeat(
-            [_is_whole(total.terms) and total.kind != "budget" for total in program.totals],
-            np.diff(program.starts),
-        )
-        rows, limits = Intervals(*np.where(plain, _usable(rows), rows)), _usable(limits)
+        program = program.in_whole_units()
+    rows, limits = (
+        _usable(Intervals(program.row_lower, program.row_upper)),
+        _usable(program.limits(slice(None))),
+    )
     flow = float(rows.lower.clip(0).sum() + limits.lower.sum())
     # An amount earns up to its route's floor, is free up to its limit, and costs beyond it.
     sizes = np.array(
@@ -58,13 +56,9 @@ def least_breach(program: Program, clock: Clock) -> Relief:
     return Relief(Plan(routes, tidy(amounts, flow)), prices, flow)
 
 
-def _is_whole(terms: tuple[Term, ...]) -> bool:
-    return all(term.weight is None or term.weight.dtype.kind != "f" for term in terms)
-
-
 def _usable(bounds: Intervals) -> Intervals:
-    lower, upper = whole_ends(bounds)
-    return Intervals(lower, np.maximum(upper, lower))
+    """In whole units, a range like [2.2, 2.8] has its ends crossed."""
+    return Intervals(bounds.lower, np.maximum(bounds.upper, bounds.lower))
 
 
 def _gaps(program: Program) -> list[Gap]:

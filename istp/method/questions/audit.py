@@ -9,7 +9,6 @@ import numpy as np
 
 from istp.method import reports
 from istp.method.pipeline import Pipeline
-from istp.method.proof import feasibility
 from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
 from istp.model.network import combined
@@ -18,6 +17,7 @@ from istp.model.problem import Problem
 from istp.model.results import Audit, Frozen, ObjectiveValue, Rival, Violation
 from istp.model.rounding import tidy_number
 from istp.model.stage import Goal, Stage
+from istp.proof import feasibility
 
 # A plan must be better by this share of an objective's size to count as better.
 _BETTER = 1e-7

@@ -15,13 +15,16 @@ from istp.solvers.pulp import versions
 _SYNONYMS = {"coin": "cbc", "pyglpk": "glpk", "pulp": "cbc"}
 
 
-def create(name: str, seconds: float, continuous: bool) -> Any:
-    """The PuLP solver object for `name`, set to solve exactly; None if it is not installed."""
+def create(name: str, seconds: float, continuous: bool, **more: Any) -> Any:
+    """The PuLP solver object for `name`, set to solve exactly; None if it is not installed.
+
+    `more` is for HiGHS alone.
+    """
     limit = None if math.isinf(seconds) else seconds
     if name == "highs":
         # Presolve gains nothing on these LPs, and can return duals as large as the largest cost.
         presolve = "off" if continuous else "choose"
-        return pulp.HiGHS(msg=False, timeLimit=limit, presolve=presolve, **highs.OPTIONS)
+        return pulp.HiGHS(msg=False, timeLimit=limit, presolve=presolve, **highs.OPTIONS | more)
     settings = {"msg": False, "timeLimit": limit and math.ceil(limit)}
     for backend in _candidates(name, settings):
         if backend.available():

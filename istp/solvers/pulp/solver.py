@@ -9,6 +9,7 @@ import numpy as np
 import pulp
 
 from istp.model.clock import Clock
+from istp.model.options import GAP
 from istp.model.parts import Floats, Indices, Plan
 from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
@@ -25,8 +26,12 @@ _LEAK = 1e-6
 class PulpSolver:
     """The way to whole choices, and to every solver that PuLP knows."""
 
-    def __init__(self, name: str, program: Program, objectives: Sequence[Objective]) -> None:
+    def __init__(
+        self, name: str, program: Program, objectives: Sequence[Objective], gap: float
+    ) -> None:
         self.name, self.program, self.objectives = name, program, objectives
+        # At these sizes, closing the default gap costs next to nothing.
+        self._gap = gap if gap > GAP else 0.0
 
     def solve(self, stage: Stage, units: Units, clock: Clock) -> Outcome:
         outcome, choices = self._branch(stage, units, clock, {})
@@ -53,7 +58,7 @@ class PulpSolver:
         if self.name == "highs" and self.program.continuous:  # so a proof follows
             routes = affordable(self.program, self.objectives, stage, units, routes)
         form = Formulation(self.program, self.objectives, stage, units, routes, decided)
-        outcome = _run(model := PulpModel(form, clock), self.name, clock)
+        outcome = _run(model := PulpModel(form, clock), self.name, clock, self._gap)
         values = model.values()
         leaks = form.closed_by(values)[values[: len(routes)] > _LEAK]
         leaks = leaks[leaks >= 0]
@@ -72,10 +77,16 @@ class PulpSolver:
         return math.inf if plan is None else stage.value([o.value(plan) for o in self.objectives])
 
 
-def _run(model: PulpModel, backend_name: str, clock: Clock) -> Outcome:
+def _run(model: PulpModel, backend_name: str, clock: Clock, gap: float = 0.0) -> Outcome:
     clock.tick(f"{model.form.stage.name}: solving")
     linear = not model.lp.isMIP()
-    backend = backends.create(backend_name, clock.remaining(), linear)
+    callback, kinds = highs.watcher(clock, model.form.progress)
+    more = (
+        {}
+        if linear
+        else {"callbackTuple": callback, "callbacksToActivate": kinds, **model.form.gaps(gap)}
+    )
+    backend = backends.create(backend_name, clock.remaining(), linear, **more)
     try:
         # PuLP leaves some of a solver program's files behind.
         with nullcontext() if backend_name == "highs" else TemporaryDirectory() as folder:
