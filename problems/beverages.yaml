@@ -2,7 +2,7 @@
 name: Drinks from three plants to eight cities
 products: [water, juice]
 supply:
-  Bursa: {water: {max: 900}, juice: {max: 250}}
+  Bursa: {water: {max: 900}, juice: {max: 340}}
   Aydın: {water: {max: 500}}
   Mersin: {max: 600}
 demand:

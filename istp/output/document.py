@@ -1,5 +1,6 @@
 """A result laid out for reading, before any format is chosen."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,6 @@ class Document(NamedTuple):
 
 
 def cell_text(cell: Cell) -> str:
-    if cell is None:
+    if cell is None or cell == -math.inf:
         return "-"
     return printable(cell) if isinstance(cell, str) else number(cell)

@@ -126,7 +126,10 @@ def _breach(violation: Violation) -> str:
         return f"hub {name} {'takes in' if total > 0 else 'sends out'} {exact(abs(total))} too much"
     allowed = interval(0, upper) if total > upper else interval(lower, math.inf)
     closed = kind == "route" and upper == 0 < total
-    return f"{kind} {name} has {exact(total)} ({'closed' if closed else allowed})"
+    return (
+        f"{name if name.startswith('rule ') else f'{kind} {name}'} has {exact(total)} "
+        f"({'closed' if closed else allowed})"
+    )
 
 
 def _standing(audit: Audit) -> list[str]:

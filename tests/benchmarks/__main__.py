@@ -4,13 +4,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import batches, large, reading, release, small
+from tests.benchmarks import batches, large, reading, real, release, small
 
 WORKS = (
     *(small.startup, small.printing),
     *(reading.routes_csv, reading.inline_yaml, reading.blocks_and_formulas, reading.limits),
     *(large.crossover, large.plain_script, large.sprint, large.whole_highs),
     *(large.network_simplex, large.growth, large.sparse, large.degenerate),
+    *(real.lopsided, real.lanes, real.two_indices, real.whole_amounts, real.fixed_charges),
     batches.batch,
     release.release,
 )

@@ -2,6 +2,9 @@
 
 import re
 import shutil
+import sys
+import tempfile
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -36,7 +39,8 @@ def highs(problem, **options):
     for cost, sign in bound_costs(problem):
         model = whole_model(problem, cost, **options)
         seconds += timed(model.run)[0]
-        bounds.append(sign * model.getObjectiveValue())
+        done = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        bounds.append(sign * model.getObjectiveValue() if done else None)
     return seconds, bounds
 
 
@@ -52,3 +56,11 @@ def sprint(problem, folder):
         seconds += float(time)
         bounds.append(sign * float(value))
     return seconds, bounds
+
+
+def min_cost_flow(*arrays):
+    """OR-Tools' seconds and optimum, for supplies, demands and costs in cents."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.savez(path := Path(folder, "problem.npz"), *arrays)
+        script = Path(__file__).with_name("min_cost_flow.py")
+        return map(float, process(sys.executable, script, path).split())

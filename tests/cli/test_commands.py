@@ -23,7 +23,7 @@ def test_solve_json_has_the_documented_shape(cli):
     assert data == istp.solve(istp.load(PAPER)).to_dict()
     assert list(data) == [
         *("format", "status", "problem", "method", "membership", "objectives", "totals"),
-        *("shipments", "supply", "demand", "conveyance", "gap", "notes"),
+        *("shipments", "supply", "demand", "conveyance", "breakdown", "gap", "notes"),
     ]
     assert data["method"] == {"measures": ["centre", "upper"], "bounds": "range", "solver": "highs"}
     assert list(data["problem"].values())[1:] == [3, 3, 3, 27]

@@ -23,17 +23,18 @@ NAMES = [
     *("=1+1", "'=1+1", "-", "@x", " a, \"b\"; c ", "two\nlines", "010", "10", "Total", "[1"),
     *("<img src=x onerror=document.write('HIT')>", "$\\frac{$", "a|*b*", "<r>x</r>", "_%&#"),
 ]  # fmt: skip
+TOWN = "<img src=y onerror=document.write('HIT')>"
 
 
 @pytest.fixture
 def hostile(write):
     """Each name is a source that sends to one destination, and the last few a conveyance."""
     modes = NAMES[-5:]
-    cost = {name: {NAMES[-5]: {modes[n % 5]: [n, 2 * n]}} for n, name in enumerate(NAMES)}
+    cost = {name: {TOWN: {modes[n % 5]: [n, 2 * n]}} for n, name in enumerate(NAMES)}
     problem = {
         "name": "</title><script>document.write('HIT')</script>",
         "supply": dict.fromkeys(NAMES[1:], 1) | {NAMES[0]: 1 / 3},
-        "demand": {NAMES[-5]: "any"},
+        "demand": {TOWN: "any"},
         "conveyance": dict.fromkeys(modes, "any"),
         "criteria": {"$x^{</svg>$": {"unit": cost}},
     }

@@ -39,7 +39,9 @@ def explain(problem: Problem, stated: Problem, clock: Clock) -> InfeasibleError 
             needing, allowing = (balancing.rows_of(problem, margin) for margin in clash)
             found = ends.of(needing[program.row_lower[needing] > 0], found, allowing, found)
         elif parts := conflict.certified(relaxed, relief):
-            found = conflict.smallest(ends, ends.of(*parts), clock)
+            found = ends.of(*parts)
+            with suppress(SolverError, TimeLimitError):  # a larger conflict is still one
+                found = conflict.smallest(ends, found, clock)
             cause = statement(_named(problem, ends, found))
         elif program.continuous and not program.extras:
             return None
@@ -80,7 +82,7 @@ def _choices_at_fault(problem: Problem, changes: tuple[Change, ...], clock: Cloc
 
 def _subject(total: Total) -> str:
     if total.title:
-        return f"the {total.kind} {total.title}"
+        return f"the {total.kind} {total.title}".replace("the rule rule ", "rule ")
     return (
         total.kind
         if total.kind == "single_source"

@@ -17,6 +17,7 @@ from istp.model.totals import Gap, Switch
 
 # These are no amounts that a user could change.
 _FIRM = ("balance", "single_source")
+_TIE = 2.0**-20
 
 
 class Relief(NamedTuple):
@@ -47,7 +48,11 @@ def least_breach(program: Program, clock: Clock) -> Relief:
     extras = (replace(e, least=None) if isinstance(e, Switch) else e for e in elastic.extras)
     gaps = _gaps(elastic)
     elastic = replace(elastic, extras=(*extras, *gaps))
-    costs = np.repeat([0.0, 1.0], [len(program.extra_limits.lower), sum(gap.count for gap in gaps)])
+    # Of two equal changes, allowing more is better advice than delivering less.
+    costs = np.repeat(
+        [0.0, *(1 + _TIE * (gap.sign > 0) for gap in gaps)],
+        [len(program.extra_limits.lower), *(gap.count for gap in gaps)],
+    )
     solved = optimum(elastic, piece.astype(np.float64) - 1, clock, costs)
     routes, which = np.unique(real[solved.plan.routes], return_inverse=True)
     amounts = np.bincount(which, solved.plan.amounts, len(routes)).astype(np.float64)

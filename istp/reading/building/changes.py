@@ -184,7 +184,7 @@ def _reading(text: str, grid: Grid, slot: Slot) -> tuple[Pattern, str]:
     """The names, and what follows them: min, max, + or -. A real name wins over all of those."""
     names, stem = grid.names(), text[:-1].rstrip()
     endings = [(text, "")] + [(stem, text[-1])] * text.endswith(("+", "-"))
-    endings += [(text[:-4], text[-3:])] * text.endswith((".min", ".max"))
+    endings += [(text[:-4] or "*", text[-3:])] * f".{text}".endswith((".min", ".max"))
     for wild in (False, True):
         for own, how in endings:
             if len(patterns := list(_patterns(own, names, grid.axes, wild))) == 1:

@@ -58,6 +58,9 @@ class Labels:
         return default_names(kind, len(family))
 
     def hub_names(self, leaving: list[Sum]) -> tuple[str, ...]:
+        cells = [c.cell for each in leaving for c in each.constraints[:1]]
+        if len(leaving) == len(cells) == 1 and (name := self._near(cells[0], _LEFT, 0)):
+            return (name[: limits.MAX_NAME_LENGTH - 10],)  # its routes share only a heading
         names, numbered = self.names(leaving, "supply"), default_names("supply", len(leaving))
         return tuple(f"H{name[1:]}" for name in names) if names == numbered else names
 

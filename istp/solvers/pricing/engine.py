@@ -104,6 +104,11 @@ class _Search:
         self._start(known)
         master = self.master
         status, answer = self._converge(with_costs=True)
+        if status == "failed":
+            # Endless routes and stopgaps may pay together at the guessed prices, but not at zero.
+            self._reach = self._penalty = _PENALTY * max(self._penalty, 1)
+            self._aim(0 * master.shift)
+            status, answer = self._converge(with_costs=True)
         if answer and answer.missing > highs.TOLERANCE:
             # The penalty was too low, or there is no plan. Minimising the stopgaps alone tells.
             duals = answer.duals

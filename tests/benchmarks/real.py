@@ -1,0 +1,106 @@
+"""Real shapes: few plants and many customers, networks, and whole choices."""
+
+from dataclasses import replace
+
+import numpy as np
+from pytest import approx
+
+import istp
+from istp.model.generator import random_problem
+from istp.model.parts import Intervals
+from tests.benchmarks import peers, release
+from tests.benchmarks.large import generated, whole_run
+from tests.benchmarks.timing import fastest, report, timed
+
+
+def clustered(*shape):
+    return random_problem(shape, 1, "clustered")
+
+
+def lopsided(folder):
+    small, large, huge = (
+        generated(folder, size, "--costs", "clustered")
+        for size in ("50x2000x4", "50x20000x4", "20x100000x3")
+    )
+    runs = [release.run(False, "solve", path, "--format", "json") for path in (small, large)]
+    (theirs,) = fastest(release.run(True, "solve", large, "--format", "json"), repeats=1)
+    first, second = fastest(*runs, repeats=2)
+    report("50x20000x4 from CSV", second, unit="s")
+    report("times faster than release 1.0", theirs / second, at_least=5)
+    report(f"over 50x2000x4 ({first:.2f} s)", second / first, at_most=12)
+    seconds, peak, _ = whole_run(huge)
+    report("over release 1.0 on 50x20000x4", seconds / theirs, at_most=0.5)
+    report("peak memory", peak, at_most=1.5, unit="GiB")
+
+
+def lanes(_folder):
+    """20 plants, 10 hubs, 2,000 destinations, 3 conveyances, 5 products, and a limit per lane."""
+    rng, plants, hubs, towns = np.random.default_rng(1), 20, 10, 2000
+    here = rng.random((plants + hubs, 2))
+    far = 1000 * np.linalg.norm(
+        here[:, None] - np.r_[rng.random((towns, 2)), here[plants:]], axis=2
+    )
+    cost = far[..., None] * np.linspace(0.05, 0.12, 3) + np.linspace(25, 4, 3)
+    cost = cost[..., None] * rng.uniform(0.8, 1.2, 5) * rng.uniform(0.95, 1.05, (*cost.shape, 5))
+    cost[:plants, towns:] *= 0.3
+    cost[plants:, :towns] *= 0.8
+    cost[plants:, towns:] = np.inf
+    demand, supply = np.ceil(rng.lognormal(2, 0.8, (towns, 5))), rng.uniform(0.3, 1.7, (plants, 5))
+    supply *= 1.2 * demand.sum(0) / supply.sum(0)
+    where = {"destination": [f"D{j + 1}" for j in range(towns)]}
+    problem = istp.Problem.from_arrays(
+        np.stack([0 * supply, supply.round()], -1),
+        np.stack([demand, np.ceil(1.1 * demand)], -1),
+        np.stack([cost, cost * rng.uniform(1, 1.4, cost.shape)], -1).round(2),
+        conveyance=[[0, 0.7 * demand.sum()]] * 3,
+        products=list("abcde"),
+        hubs={f"H{i}": {"max": demand.sum() / 15} for i in range(hubs)},
+        rules=[{"each": ["source", "destination"], "where": where, "amount": {"max": 150}}],
+    )
+    ours, solution = timed(lambda: istp.solve(problem))
+    report(f"{problem.size:,} routes: istp.solve", ours, unit="s")
+    # Past its target the ratio is only a floor, so HiGHS need not finish.
+    theirs, bounds = peers.highs(problem, time_limit=3.0 * ours)
+    ends = [end for o in solution.objectives for end in (o.best, o.worst)]
+    assert all(b is None or b == approx(end, rel=1e-7) for b, end in zip(bounds, ends, strict=True))
+    report(
+        f"HiGHS on the whole model, {bounds.count(None)} of 4 bounds unfinished", theirs, unit="s"
+    )
+    report("times faster", theirs / ours, at_least=10)
+
+
+def two_indices(_folder):
+    import ot
+
+    for shape in ((50, 20000), (3000, 3000)):
+        source = clustered(*shape)
+        cost, demand = source.criteria[0].unit.upper.reshape(shape).copy(), source.demand.upper
+        shares = source.supply.upper / source.supply.upper.sum()
+        supply = np.random.default_rng(1).multinomial(int(demand.sum()), shares).astype(float)
+        problem, demand = istp.Problem.from_arrays(supply, demand, cost), demand.copy()
+        ours, solution = timed(lambda: istp.solve(problem))  # noqa: B023
+        report(f"{shape[0]}x{shape[1]}, exact: istp.solve", ours, unit="s")
+        for name, peer in (
+            ("POT", lambda *data: timed(lambda: ot.emd2(*data, numItermax=10**9))),
+            ("OR-Tools", peers.min_cost_flow),
+        ):
+            theirs, value = peer(supply, demand, cost)
+            assert solution.objectives[0].value == approx(value, rel=1e-9)
+            report(f"times faster than {name} ({theirs:.2f} s)", theirs / ours, at_least=1)
+
+
+def whole_amounts(_folder):
+    problem = clustered(50, 2000, 4)
+    (fractions,) = fastest(lambda: istp.solve(problem), repeats=2)
+    whole, solution = timed(lambda: istp.solve(problem, integer=True))
+    report(f"50x2000x4, --integer ({whole:.2f} s) over continuous", whole / fractions, at_most=4)
+    report("proven gap", solution.gap, at_most=1e-6)
+
+
+def fixed_charges(_folder):
+    problem = clustered(20, 200, 3)
+    lower = np.random.default_rng(1).uniform(100, 300, problem.size).round()
+    cost = replace(problem.criteria[0], fixed=Intervals(lower, 1.2 * lower))
+    seconds, solution = timed(lambda: istp.solve(replace(problem, criteria=(cost,)), time_limit=20))
+    report("20x200x3 with fixed costs: proven gap", solution.gap, at_most=0.02)
+    report("time, under a limit of 20 s", seconds, at_most=22, unit="s")

@@ -1,0 +1,89 @@
+"""The search for whole choices, against independent optima, and how it ends."""
+
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from pytest import approx
+
+import istp
+from istp.model.clock import Clock
+from istp.model.generator import random_problem
+from tests.cases import outcome, seeds
+from tests.method.test_networks import agree
+from tests.networks import random_network
+
+
+def charged(seed, shape):
+    """A fixed-charge problem as a file holds it."""
+    rng = np.random.default_rng(seed)
+    demand = rng.integers(5, 40, shape[1])
+    supply = rng.multinomial(demand.sum(), np.ones(shape[0]) / shape[0])
+    sources, towns = ([f"{c}{n}" for n in range(size)] for c, size in zip("SD", shape, strict=True))
+
+    def table(low, high):
+        return {s: {d: int(rng.integers(low, high)) for d in towns} for s in sources}
+
+    return {
+        "supply": {s: [a, a] for s, a in zip(sources, supply.tolist(), strict=True)},
+        "demand": {d: [a, a] for d, a in zip(towns, demand.tolist(), strict=True)},
+        "cost": table(1, 9),
+        "fixed_cost": table(50, 200),
+    }
+
+
+@given(seeds)
+@settings(max_examples=settings().max_examples // 3)
+def test_search_agrees_with_scipy_on_networks(seed):
+    data = random_network(seed)
+    agree(data, outcome(istp.Problem.from_dict(data), solver="search"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_search_and_the_whole_model_prove_the_same_optimum(seed):
+    problem = istp.Problem.from_dict(charged(seed, (5, 7)))
+    found, whole = (istp.solve(problem, solver=solver) for solver in ("search", "highs"))
+    assert found.totals["cost"] == approx(whole.totals["cost"])
+    assert (found.status, found) == ("optimal", istp.solve(problem, solver="search"))
+
+
+def test_whole_amounts_of_a_large_problem_are_within_the_gap_of_the_relaxation():
+    problem = random_problem((10, 150, 3), 1, "clustered")
+    whole, relaxed = (istp.solve(problem, integer=i, measures="upper") for i in (True, False))
+    assert (whole.method.solver, whole.status) == ("search", "optimal")
+    assert all(shipment.amount.is_integer() for shipment in whole.shipments)
+    assert whole.totals["cost"][1] == approx(relaxed.totals["cost"][1], rel=1e-4)
+
+
+def test_a_wide_gap_ends_the_search_early_and_bounds_the_excess():
+    problem = istp.Problem.from_dict(charged(1, (6, 8)))
+    rough, best = istp.solve(problem, gap=0.3, solver="search"), istp.solve(problem, solver="highs")
+    assert rough.status == "optimal"
+    assert 1 - best.totals["cost"][0] / rough.totals["cost"][0] <= rough.gap <= 0.3
+
+
+def test_an_interrupt_leaves_the_best_checked_plan():
+    problem, heard = istp.Problem.from_dict(charged(1, (30, 60))), threading.Event()
+
+    def listen(activity):
+        if "gap" in activity and "cost" in activity:
+            heard.set()
+            clock.interrupt()
+
+    clock = Clock(listener=listen)
+    solution = istp.Pipeline(problem, clock=clock).solve()
+    assert (heard.is_set(), solution.status) == (True, "time_limit")
+    assert [t.total for t in solution.demand] == problem.demand.lower.tolist()
+    assert 0 < solution.gap < 1
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_costs_that_differ_from_the_ninth_digit_get_an_answer(solver, seed):
+    rng = np.random.default_rng(seed)
+    lower = 100 + 1e-7 * rng.random((6, 9, 2))
+    cost = np.stack([lower, lower + 1e-7 * rng.random(lower.shape)], -1)
+    problem = istp.Problem.from_arrays([15] * 6, [10] * 9, cost, conveyance=[45, 45])
+    solution = istp.solve(problem, solver=solver, bounds=("range", "payoff")[seed % 2])
+    assert solution.totals["cost"] == approx((9000, 9000), rel=3e-9)
+    assert solution.gap <= 1e-7
