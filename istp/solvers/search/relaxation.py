@@ -39,12 +39,15 @@ class Relaxation:
 
     def loads(self, stage: Stage) -> list[Floats]:
         """What each switch's groups are likely to carry when in use: all that their row needs."""
+        return self._group_loads(stage, likely=True)
+
+    def _group_loads(self, stage: Stage, likely: bool) -> list[Floats]:
         program, routes = self.whole, np.arange(self.whole.size)
         most = capacities.of_routes(program, self.objectives, stage, routes)
         needed = program.row_lower[self.layout.major][
             self.layout.term.group
         ] * self.layout.term.weights(routes)
-        most = np.where(needed > 0, np.minimum(most, needed), most)
+        most = np.where((needed > 0) & likely, np.minimum(most, needed), most)
         loads = [
             capacities.of_groups(program, switch, routes, most) for switch, _ in program.switches
         ]
@@ -84,7 +87,14 @@ class Relaxation:
                 stage_bound(self.program, objectives, stage, prices, multipliers, flow),
                 reduced,
             )
-        return Relaxed(outcome, self._lagrangian(stage, prices, multipliers), reduced)
+        bound = self._lagrangian(stage, prices, multipliers)
+        # Spread over all that its group can carry, a switch never costs more than it does whole.
+        pairs = zip(loads, self._group_loads(stage, likely=False), strict=True)
+        if all((own >= most).all() for own, most in pairs) and bound > -math.inf:
+            bound = max(
+                bound, stage_bound(self.program, objectives, stage, prices, multipliers, flow)
+            )
+        return Relaxed(outcome, bound, reduced)
 
     def _spread(self, loads: list[Floats]) -> list[Objective]:
         spread = []
