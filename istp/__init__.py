@@ -14,7 +14,7 @@ from istp.model.errors import (
 from istp.model.version import VERSION
 
 if TYPE_CHECKING:
-    from istp.method.api import check, frontier, payoff, solve, verify
+    from istp.api import check, frontier, payoff, solve, verify
     from istp.method.pipeline import Pipeline
     from istp.model.fuzzy import fuzzy_cut
     from istp.model.problem import Problem
@@ -48,7 +48,7 @@ __all__ = [
 
 # Imported on first use, so that `istp --help` starts without NumPy or a solver.
 _HOMES = {
-    "method.api": ("check", "frontier", "payoff", "solve", "verify"),
+    "api": ("check", "frontier", "payoff", "solve", "verify"),
     "method.pipeline": ("Pipeline",),
     "model.fuzzy": ("fuzzy_cut",),
     "model.problem": ("Problem",),
