@@ -14,11 +14,12 @@ from istp.model.errors import (
 from istp.model.version import VERSION
 
 if TYPE_CHECKING:
-    from istp.api import check, frontier, payoff, solve, verify
+    from istp.api import check, frontier, payoff, risk, solve, verify
     from istp.method.pipeline import Pipeline
     from istp.model.fuzzy import fuzzy_cut
     from istp.model.problem import Problem
     from istp.model.results import Audit, Frontier, Payoff, Solution
+    from istp.model.risk import Risk
     from istp.reading.load import load
     from istp.reading.plans import load_plan
 
@@ -32,6 +33,7 @@ __all__ = [
     "Payoff",
     "Pipeline",
     "Problem",
+    "Risk",
     "Solution",
     "SolverError",
     "TimeLimitError",
@@ -42,17 +44,19 @@ __all__ = [
     "load",
     "load_plan",
     "payoff",
+    "risk",
     "solve",
     "verify",
 ]
 
 # Imported on first use, so that `istp --help` starts without NumPy or a solver.
 _HOMES = {
-    "api": ("check", "frontier", "payoff", "solve", "verify"),
+    "api": ("check", "frontier", "payoff", "risk", "solve", "verify"),
     "method.pipeline": ("Pipeline",),
     "model.fuzzy": ("fuzzy_cut",),
     "model.problem": ("Problem",),
     "model.results": ("Audit", "Frontier", "Payoff", "Solution"),
+    "model.risk": ("Risk",),
     "reading.load": ("load",),
     "reading.plans": ("load_plan",),
 }

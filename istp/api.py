@@ -9,6 +9,7 @@ from istp.method.questions.frontier import trace
 from istp.model.options import Choices
 from istp.model.problem import Problem
 from istp.model.results import Audit, Frontier, Payoff, Result, Solution
+from istp.model.risk import Risk
 
 
 def solve(problem: Problem, **choices: Unpack[Choices]) -> Solution:
@@ -42,3 +43,21 @@ def verify(
 ) -> Audit:
     """Audit a plan. A shipment is (source, destination, conveyance or None, amount), or as JSON."""
     return audit(Pipeline(problem, **choices), shipments, tolerance)
+
+
+def risk(
+    problem: Problem,
+    *,
+    scenarios: int | None = None,
+    seed: int = 0,
+    draw: str = "uniform",
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **choices: Unpack[Choices],
+) -> Risk:
+    """With each range as chance: the best and worst optimum, a simulation, and what drives it."""
+    from istp.batch.executors import spreading
+    from istp.method.risk.assessment import assess
+
+    with spreading(jobs, scheduler) as spread:
+        return assess(Pipeline(problem, **choices), scenarios, seed, draw, spread)

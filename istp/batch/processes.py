@@ -16,6 +16,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from istp.batch.relay import Relay
+from istp.model.errors import explained
 
 
 class Processes(Relay):
@@ -38,12 +39,15 @@ class Processes(Relay):
         process, pipe = self._worker()
         try:
             pipe.send(call)
-            return pipe.recv()
+            value, error = pipe.recv()
         except (EOFError, OSError):
             process.join()
             raise ChildProcessError(
                 f"it ended with code {process.exitcode}, perhaps for lack of memory"
             ) from None
+        if error:
+            raise error
+        return value
 
     def _worker(self) -> tuple[BaseProcess, Connection]:
         thread = threading.get_ident()
@@ -77,6 +81,10 @@ def _serve(pipe: Connection) -> None:
     try:
         while True:
             call = pipe.recv()
-            pipe.send(call())
+            try:
+                reply: tuple[Any, Exception | None] = call(), None
+            except Exception as error:
+                reply = None, explained(error)
+            pipe.send(reply)
     except (EOFError, ConnectionError):
         return

@@ -10,13 +10,7 @@ from istp.cli import options
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
-@click.option(
-    "--jobs",
-    "-j",
-    type=click.IntRange(1, 1024),
-    metavar="N",
-    help="Worker processes; the default is 1.",
-)
+@options.workers
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -24,7 +18,6 @@ from istp.cli import options
     help="Save each result there as JSON.",
 )
 @click.option("--resume", is_flag=True, help="Keep the results in --out whose input is unchanged.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, like tcp://host:8786.")
 @options.method
 @click.option(
     "--cut",

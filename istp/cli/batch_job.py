@@ -1,12 +1,10 @@
 """The course of `istp batch`: find the problems, hand them out, print a row for each."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
 from contextlib import ExitStack
 from typing import Any
 
-from istp.batch import discovery, schedule
-from istp.batch.processes import Processes
+from istp.batch import discovery, executors, schedule
 from istp.batch.store import Store, make_folder
 from istp.batch.task import Task
 from istp.cli import streams
@@ -26,8 +24,7 @@ class BatchJob:
         self.flags, self.code = flags, 0
         if flags["resume"] and flags["out"] is None:
             raise InputError("--resume needs the folder of results; give --out DIR")
-        if flags["jobs"] and flags["scheduler"] is not None:
-            raise InputError("--jobs and --scheduler each say where to run; give one")
+        executors.require_one(flags["jobs"], flags["scheduler"])
         choices, reading = picked(flags, Choices), picked(flags, ReadingChoices)
         readings = [reading | {"cut": cut} for cut in flags["cuts"] or [None]]
         # A bad option is one error, not one per row.
@@ -74,7 +71,9 @@ class BatchJob:
             self.outlet.form != "table" and self.outlet.path is None and streams.is_terminal()
         )
         with ExitStack() as stack:
-            executor, width = self._executor(stack)
+            executor, width = stack.enter_context(
+                executors.workers(flags["jobs"], flags["scheduler"])
+            )
             store = flags["out"] and Store(flags["out"], self.tasks, flags["resume"])
             display = stack.enter_context(Display(flags["quiet"] or streaming, len(self.tasks)))
             display.hear("solving")
@@ -89,12 +88,3 @@ class BatchJob:
                     streams.err("time", f"{note:>10}  {reply.result['file']}")
                 self.code = max(self.code, EXIT_CODES[reply.result["status"]])
                 yield reply.result
-
-    def _executor(self, stack: ExitStack) -> tuple[Executor, int]:
-        """An executor, and how many tasks it works on at once."""
-        if self.flags["scheduler"] is not None:
-            from istp.batch.cluster import connected
-
-            return stack.enter_context(connected(self.flags["scheduler"]))
-        jobs = self.flags["jobs"] or 1
-        return stack.enter_context(Processes(jobs)), jobs

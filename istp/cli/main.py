@@ -18,6 +18,7 @@ from istp.cli.export import export
 from istp.cli.frontier import frontier
 from istp.cli.new import new
 from istp.cli.payoff import payoff
+from istp.cli.risk import risk
 from istp.cli.schema import schema
 from istp.cli.solve import solve
 from istp.cli.verify import verify
@@ -28,7 +29,7 @@ from istp.output import json_text
 
 
 @click.group(
-    commands=[solve, payoff, check, frontier, verify, export, convert, batch, new, schema],
+    commands=[solve, risk, payoff, check, frontier, verify, export, convert, batch, new, schema],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")

@@ -75,6 +75,12 @@ method = group(
         metavar="LIST",
         help="The criteria to optimise, like cost,co2. The default is all.",
     ),
+    click.option(
+        "--protect",
+        type=float,
+        metavar="N",
+        help="Let the measure upper guard against bad rates on N routes, not on all at once.",
+    ),
     click.option("--weights", metavar="LIST", help="One per objective, like 2,1."),
 )
 
@@ -93,6 +99,19 @@ solving = group(
         help="With whole choices, how much too dear still counts as optimal. The default is 1e-6.",
     ),
     click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole run."),
+)
+
+workers = group(
+    click.option(
+        "--jobs",
+        "-j",
+        type=click.IntRange(1, 1024),
+        metavar="N",
+        help="Worker processes; the default is 1.",
+    ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, like tcp://host:8786."
+    ),
 )
 
 # What every command on one problem takes.

@@ -52,6 +52,12 @@ class Outlet:
                             self.path, "it is an input of this run; choose another name"
                         )
 
+    def keep_apart(self, others: Iterable[Path]) -> None:
+        """Refuse to write two things to one file."""
+        paths = [path.resolve() for path in (self.path, *others) if path]
+        for path in (path for path in paths if paths.count(path) > 1):
+            raise writing.unwritable(path, "it is named twice; give each output its own name")
+
     def send(self, pieces: Iterable[bytes]) -> None:
         """Standard output gets each piece as it comes, until nobody listens."""
         if self.path is not None:

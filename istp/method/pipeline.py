@@ -48,22 +48,18 @@ class Pipeline:
             balancing.as_exact(problem) if problem.balance else balancing.reconciled(problem)
         )
         self.problem = balancing.balanced(self.stated) if self.stated.balance else self.stated
-        self.objectives = build_objectives(
+        self.objectives = self._unguarded = build_objectives(
             self.problem, self.options.measures, self.options.criteria
         )
+        if self.options.protect is not None:
+            from istp.method.protection import protected
+
+            self.objectives = protected(self.problem, self.objectives, self.options.protect)
         self.weights = self._weights()
         self._reopened = 0  # the stages that are still to have another try
-        solver = choose(
-            self.options.solver, self.problem.program, self.objectives, self.options.gap
-        )
-        self.runner = Runner(
-            self.problem.program,
-            self.objectives,
-            solver,
-            self.clock,
-            self._explain,
-            self.options.gap,
-        )
+        program, gap = self.objectives[0].program, self.options.gap
+        solver = choose(self.options.solver, program, self.objectives, gap)
+        self.runner = Runner(program, self.objectives, solver, self.clock, self._explain, gap)
 
     def solve(self) -> Solution:
         """The compromise plan."""
@@ -82,7 +78,11 @@ class Pipeline:
 
     def payoff(self, plans: bool = False) -> Payoff:
         """Each objective's bounds and the payoff table; with `plans`, the plan behind each."""
-        kind = "payoff" if self.problem.has_charges else self.options.bounds
+        kind = (
+            "payoff"
+            if self.problem.has_charges or self.options.protect is not None
+            else self.options.bounds
+        )
         bounds, anchors = self.patiently(
             lambda: (self._bounds(kind), [*map(self.anchor, self._each)])
         )
@@ -125,7 +125,7 @@ class Pipeline:
 
     def require_bounded(self) -> None:
         """Refuse an objective that improves without end, unless there is no plan at all."""
-        for objective in self.objectives:
+        for objective in self._unguarded:
             if (routes := endless_routes(objective, 1, self.clock)) is not None:
                 self._any_plan()
                 raise unbounded_error(self.problem, objective, routes)
@@ -214,6 +214,11 @@ class Pipeline:
     def result_fields(self, solved: Solved | None = None, bounds: str = "") -> dict[str, Any]:
         """The fields of a `Result`, once its stages have run."""
         notes = list(self.problem.notes)
+        if (protect := self.options.protect) is not None:
+            notes.append(
+                f"The measure upper has every rate at its centre, but for the {protect:g} "
+                f"route{'s' * (protect != 1)} where a bad rate hurts the plan most."
+            )
         if self._fallback_reason:
             notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
         if self.problem is not self.stated:
@@ -240,11 +245,17 @@ class Pipeline:
             cause = "The run was interrupted" if self.clock.interrupted else "Time ran out"
             notes.append(f"{cause}, so these stages are not proven: {listing(unproven)}.")
         measures = tuple(self.options.measures)
-        return {
+        return self.problem_fields() | {
             "status": self.runner.status,
-            "problem": reports.summary(self.problem),
             "method": Method(measures, bounds or self.bounds_kind, self.runner.solver.name),
             "notes": tuple(notes),
+        }
+
+    def problem_fields(self) -> dict[str, Any]:
+        """Those that need no stage."""
+        return {
+            "problem": reports.summary(self.problem),
+            "protect": self.options.protect,
             "products": self.problem.network.products or None,
             "hub_count": len(self.problem.network.hubs or ()) or None,
         }
@@ -273,6 +284,8 @@ class Pipeline:
     def _fallback_reason(self) -> str:
         if self.options.bounds == "payoff" or len(self.objectives) == 1:
             return ""
+        if self.options.protect is not None:
+            return "Under --protect, no one program gives the worst of all plans"
         if self.problem.has_charges:
             return "With fixed costs or other charges the worst plan would pay them all for nothing"
         endless = self._endless
@@ -281,7 +294,7 @@ class Pipeline:
     @cached_property
     def _endless(self) -> list[str]:
         """The objectives whose worst value is unbounded."""
-        return [o.name for o in self.objectives if endless_routes(o, -1, self.clock) is not None]
+        return [o.name for o in self._unguarded if endless_routes(o, -1, self.clock) is not None]
 
     def _require_optimum(self) -> None:
         if balancing.clash(self.problem):

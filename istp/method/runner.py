@@ -10,7 +10,7 @@ import numpy as np
 
 from istp.model.clock import Clock
 from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
-from istp.model.options import GAP
+from istp.model.options import GAP, Options
 from istp.model.parts import Floats, Plan
 from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage
@@ -216,12 +216,22 @@ class Runner:
         )
 
 
-def optimum(program: Program, costs: Floats, clock: Clock, extra: Floats | None = None) -> Solved:
+def optimum(
+    program: Program,
+    costs: Floats,
+    clock: Clock,
+    extra: Floats | None = None,
+    options: Options | None = None,
+    explain: Callable[[], None] = lambda: None,
+) -> Solved:
     """The proven least of a side problem with one cost. Raises if time runs out."""
     extra = np.zeros(len(program.extra_limits.lower)) if extra is None else extra
     objectives = (Objective("Z", "", "exact", "min", costs, extra, program),)
-    solver = choose("pricing" if program.continuous else "auto", program, objectives)
-    solved = Runner(program, objectives, solver, clock).run(Stage("explaining", (1.0,)))
+    name, gap = (options.solver, options.gap) if options else ("auto", GAP)
+    solver = choose(
+        "pricing" if name == "auto" and program.continuous else name, program, objectives, gap
+    )
+    solved = Runner(program, objectives, solver, clock, explain, gap).run(Stage("aside", (1.0,)))
     if not solved.optimal:
         raise clock.expired()
     return solved

@@ -23,6 +23,10 @@ class Clock:
         self._start = time.monotonic()
         self._interrupted = threading.Event()
 
+    def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
+        """A worker's copy counts down what is left."""
+        return Clock, (self.remaining(),)
+
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 

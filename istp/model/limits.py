@@ -7,6 +7,7 @@ MAX_NUMBER = 1e15
 MAX_FILE_BYTES = 2 * 1024**3
 MAX_PRODUCTS = 10_000
 MAX_RULES = 1_000
+MAX_SCENARIOS = 10_000_000
 MAX_RULE_ROUTES = 4 * MAX_ROUTES  # rules times open routes
 MAX_SEARCHED_CELLS = 2_000_000  # of a workbook whose tables must be looked for
 MAX_FORMULA_NESTING = 64  # as in Excel

@@ -25,6 +25,7 @@ class Choices(TypedDict, total=False):
     time_limit: float | None
     criteria: Sequence[str] | None
     gap: float
+    protect: float | None
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Options:
     time_limit: float | None = None
     criteria: Sequence[str] | None = None
     gap: float = GAP
+    protect: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "measures", _measures(self.measures))
@@ -54,6 +56,10 @@ class Options:
             object.__setattr__(self, "time_limit", _positive("the time limit", self.time_limit))
         if not 0 <= self.gap < 1:
             raise InputError(f"the gap is a share from 0 to below 1, like 0.01, not {self.gap:g}")
+        if self.protect is not None and not 0 <= self.protect < math.inf:
+            raise InputError(f"protect is a number of routes, 0 or more, not {self.protect:g}")
+        if self.protect is not None and "upper" not in self.measures:
+            raise InputError("--protect changes the measure upper; add that to --measures")
         if self.bounds not in BOUNDS:
             raise InputError(f"unknown bounds '{self.bounds}'; {suggestion(self.bounds, BOUNDS)}")
 

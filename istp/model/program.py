@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from istp.model.parts import Floats, Indices, Intervals, Mask, Plan, Selection
 from istp.model.rounding import whole_ends
-from istp.model.totals import Constant, Entries, Extra, Gap, Switch, Term, Total, trips
+from istp.model.totals import Constant, Entries, Extra, Gap, Level, Switch, Term, Total, trips
 
 # Passes over the routes work on this many at a time, which stays in the processor's cache.
 BLOCK = 1 << 16
@@ -92,6 +92,8 @@ class Program:
                         np.full(gap.count, float(gap.sign)),
                     )
                 )
+            elif isinstance(gap, Level):
+                parts.append(Entries(gap.rows, 0 * gap.rows + span.start, -np.ones(len(gap.rows))))
         return Entries.joined(parts)
 
     @cached_property
@@ -102,7 +104,7 @@ class Program:
                 lower[span] = 1
             elif isinstance(extra, Gap):
                 upper[span] = extra.most
-            elif extra.size is not None:
+            elif isinstance(extra, Level) or extra.size is not None:
                 upper[span] = np.inf
         return Intervals(lower, upper)
 
@@ -196,7 +198,10 @@ class Program:
             loads = switch.term.loads(plan._replace(amounts=np.abs(plan.amounts)), switch.count)
             values[span] = loads > 0 if switch.size is None else trips(loads, switch.size)
         for gap, span in self.spans():
-            if isinstance(gap, Gap):
+            if isinstance(gap, Level):
+                loads = self.loads(plan)[gap.rows]
+                values[span] = np.sort(loads[loads > 0])[::-1][gap.rank : gap.rank + 1].sum()
+            elif isinstance(gap, Gap):
                 ends = (self.row_lower if gap.sign > 0 else self.row_upper)[gap.rows]
                 apart = gap.sign * (ends - self._with_extras(plan, values)[gap.rows])
                 values[span] = np.where(
@@ -254,7 +259,7 @@ class Program:
     @cached_property
     def bare(self) -> "Program":
         """Without any extras."""
-        return self.without(Switch, Gap, Constant)[0]
+        return self.without(Switch, Gap, Constant, Level)[0]
 
     def in_whole_units(self) -> "Program":
         """With whole ends for every row and route whose load is whole if the amounts are."""

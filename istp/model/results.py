@@ -168,7 +168,7 @@ def optional() -> Any:
 class Record:
     def to_dict(self) -> dict[str, Any]:
         """The same data as dicts, lists and numbers."""
-        pairs = ((each, getattr(self, each.name)) for each in fields(self))
+        pairs = ((each, getattr(self, each.name)) for each in fields(self) if each.compare)
         return {
             each.name: plain(value)
             for each, value in pairs
@@ -186,6 +186,7 @@ class Result(Record):
     notes: tuple[str, ...]
     products: tuple[str, ...] | None = optional()
     hub_count: int | None = optional()
+    protect: float | None = optional()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--format json` prints."""

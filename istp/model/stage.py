@@ -80,6 +80,11 @@ class Stage:
     def has_shortfall(self) -> bool:
         return any(goal.give for goal in self.goals)
 
+    @property
+    def concerns(self) -> set[int]:
+        """The objectives that play a part."""
+        return {q for q, w in enumerate(self.blend) if w} | {goal.objective for goal in self.goals}
+
     def shortfall(self, values: Sequence[float]) -> float:
         misses = ((values[g.objective] - g.target) / g.give for g in self.goals if g.give)
         return max([0.0, *misses])

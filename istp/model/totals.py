@@ -105,7 +105,18 @@ class Constant:
     count: int = 1
 
 
-Extra = Switch | Gap | Constant
+@dataclass(frozen=True, eq=False)
+class Level:
+    """An amount that is taken off each of `rows`: the load that only `rank` of them exceed."""
+
+    kind: str
+    rows: Indices
+    rank: int
+    costs: Mapping[str, Intervals] = field(default_factory=dict)
+    count: int = 1
+
+
+Extra = Switch | Gap | Constant | Level
 
 
 def trips(loads: Floats, sizes: Floats) -> Floats:

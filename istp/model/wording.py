@@ -24,6 +24,13 @@ def number(value: float) -> str:
     return exact(value) if text == "1" and value < 1 else text
 
 
+def spoken(value: float) -> str:
+    """Rounded and grouped, for a sentence whose exact figure stands in a table."""
+    if not 10 <= abs(value) < 1e15:
+        return number(value)
+    return f"{value:,.{0 if abs(value) >= 100_000 else 2}f}".removesuffix(".00")
+
+
 def exact(value: float) -> str:
     """Every digit that the user could have typed, for messages about their data."""
     return f"{value + 0.0:.15g}"

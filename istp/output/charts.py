@@ -9,6 +9,7 @@ import matplotlib
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
@@ -18,13 +19,13 @@ from istp.model.wording import number, printable
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Grey is for all the rest.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 OTHER = "#999999"
-_INK = "#1c2530"
+INK = "#1c2530"
 # In inches: narrow enough that its text is still legible on a phone.
 _WIDTH = 5.0
 _MOST_BANDS, _MOST_BARS = 14, 15
 _STYLE = {
     "text.parse_math": False,
-    "text.color": _INK,
+    "text.color": INK,
     "font.size": 10.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "istp",
@@ -66,7 +67,7 @@ def bands(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
     sides = [carried(shipments, end) for end in (0, 1)]
     flow, rows = sum(sides[0].values()), max(map(len, sides))
     height = 1.9 + 0.36 * rows
-    axes = _axes(height)
+    axes = new_axes(height)
     # Gaps leave room for two lines of text, however small the amounts.
     gap, tops = flow * 0.36 / 1.9, []
     for end, totals in enumerate(sides):
@@ -79,11 +80,11 @@ def bands(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
             axes.plot(
                 [end, end],
                 [top, top + totals[name]],
-                color=_INK,
+                color=INK,
                 linewidth=4,
                 solid_capstyle="butt",
             )
-            label = f"{_short(name)}\n{number(totals[name])}"
+            label = f"{short(name)}\n{number(totals[name])}"
             axes.text(
                 1.04 if end else -0.04,
                 top + totals[name] / 2,
@@ -104,26 +105,26 @@ def bands(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
         axes.fill_between(across, edge, edge + s.amount, color=colour, alpha=0.7, linewidth=0.3)
     axes.set(xlim=(-0.02, 1.02), ylim=(flow + gap * (rows - 0.5), -gap / 2))
     axes.set_axis_off()
-    return _figure(axes)
+    return figure_of(axes)
 
 
 def bars(shipments: Sequence[Shipment | ProductShipment]) -> Figure:
     """For a large plan: what the largest sources send, by conveyance."""
     sources, palette = list(carried(shipments, 0))[:_MOST_BARS], colours(shipments)
-    axes, left = _axes(0.8 + 0.25 * len(sources)), np.zeros(len(sources))
+    axes, left = new_axes(0.8 + 0.25 * len(sources)), np.zeros(len(sources))
     for colour in (*palette.values(), OTHER):
         own = carried([s for s in shipments if palette.get(s.conveyance or "", OTHER) == colour], 0)
         sizes = np.array([own.get(source, 0) for source in sources])
         axes.barh(range(len(sources)), sizes, left=left, color=colour, height=0.72)
         left += sizes
-    axes.set_yticks(range(len(sources)), [*map(_short, sources)])
+    axes.set_yticks(range(len(sources)), [*map(short, sources)])
     axes.set(xlabel="Amount sent", ylim=(len(sources) - 0.4, -0.6), xlim=(0, 1.03 * left.max()))
     axes.tick_params(axis="y", length=0)
-    return _figure(axes)
+    return figure_of(axes)
 
 
 def trade_off(frontier: Frontier) -> Figure:
-    axes, chosen = _axes(3.7), frontier.compromise.values
+    axes, chosen = new_axes(3.7), frontier.compromise.values
     points = np.array([point.values for point in frontier.points])
     axes.plot(
         *points.T,
@@ -142,30 +143,34 @@ def trade_off(frontier: Frontier) -> Figure:
     )
     axes.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
     axes.set(xlabel=_meaning(frontier.objectives[0]), ylabel=_meaning(frontier.objectives[1]))
-    for axis, count in ((axes.xaxis, 4), (axes.yaxis, 6)):
-        axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    plain_numbers(axes.xaxis, 4)
+    plain_numbers(axes.yaxis, 6)
     axes.margins(0.08)
     axes.grid(color="#e6e9ed")
-    return _figure(axes)
+    return figure_of(axes)
 
 
-def _axes(height: float) -> Axes:
+def plain_numbers(axis: Axis, ticks: int) -> None:
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+
+
+def new_axes(height: float) -> Axes:
     return Figure((_WIDTH, height), layout="constrained").add_subplot()
 
 
-def _figure(axes: Axes) -> Figure:
+def figure_of(axes: Axes) -> Figure:
     assert isinstance(axes.figure, Figure)
     return axes.figure
 
 
-def _short(name: str) -> str:
+def short(name: str, most: int = 16) -> str:
     """The tables have the whole name."""
     name = printable(name)
-    return name if len(name) <= 16 else f"{name[:9]}…{name[-6:]}"
+    return name if len(name) <= most else f"{name[: most - 7]}…{name[-6:]}"
 
 
 def _meaning(objective: ObjectiveValue) -> str:
     measure = "" if objective.measure == "exact" else f", {objective.measure}"
     better = "higher" if objective.sense == "max" else "lower"
-    return f"{objective.name}: {_short(objective.criterion)}{measure} ({better} is better)"
+    return f"{objective.name}: {short(objective.criterion)}{measure} ({better} is better)"

@@ -17,13 +17,16 @@ from istp.model.results import (
     Solution,
     Violation,
 )
+from istp.model.risk import Risk
 from istp.model.rounding import tidy_number
 from istp.model.wording import count, exact, interval, listing, number
-from istp.output import tables
+from istp.output import risk_layout, tables
 from istp.output.document import Cell, Document, Table
 
 
 def lay_out(result: Result) -> Document:
+    if isinstance(result, Risk):
+        return risk_layout.lay_out(result, _notes(result))
     if isinstance(result, Payoff):
         return _payoff(result)
     if isinstance(result, Frontier):
@@ -52,7 +55,7 @@ def _solution(solution: Solution) -> Document:
             _proof(solution, solution.gap),
         ],
         [tables.objectives(solution), shipments, *tables.margins(solution)],
-        _notes(solution),
+        [*_choice(solution), *_notes(solution)],
         Table(
             "Shipments",
             (ProductShipment if solution.products else Shipment)._fields,
@@ -172,6 +175,18 @@ def _network(plan: PlanReport) -> list[str]:
     if plan.opened is not None:
         lines.append(f"Opened: {listing(plan.opened, 12) or 'none'}")
     return lines
+
+
+def _choice(plan: PlanReport) -> list[str]:
+    """A range of demand is the plan's to choose from, which many users do not expect."""
+    low = [t.name for t in plan.demand if t.total == t.min < t.max < math.inf]
+    if not low:
+        return []
+    return [
+        f"The plan chose the low end of demand for {listing(list(dict.fromkeys(low)), 3)}. "
+        f"If demand "
+        "is chance and not choice, see `istp risk`: the cost range here covers rates only."
+    ]
 
 
 def _membership(rating: Rating) -> list[str]:

@@ -13,9 +13,10 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from istp.model.results import Frontier, MarginTotal, MarginTotals, ProductTotal, Result, Solution
+from istp.model.risk import Risk
 from istp.model.version import VERSION
-from istp.model.wording import count, interval, listing, number, printable
-from istp.output import charts
+from istp.model.wording import count, interval, listing, number, printable, spoken
+from istp.output import charts, risk_charts
 from istp.output.document import cell_text
 from istp.output.layout import lay_out
 
@@ -44,6 +45,7 @@ def render(result: Result, frontier: Frontier | None) -> str:
         margins=[_margin(m) for m in (plan.supply, plan.demand, plan.conveyance) if m]
         if plan
         else [],
+        figures=_risk_figures(result) if isinstance(result, Risk) else [],
         frontier=frontier,
         curve=frontier and _inline(partial(charts.trade_off, frontier)),
     )
@@ -53,11 +55,11 @@ def _story(plan: Solution) -> str:
     """The answer in plain words."""
     flow = math.fsum(shipment.amount for shipment in plan.shipments)
     totals = [
-        f"{name} is {_spoken(lower)}" if lower == upper
-        else f"{name} lies between {_spoken(lower)} and {_spoken(upper)}"
+        f"{name} is {spoken(lower)}" if lower == upper
+        else f"{name} lies between {spoken(lower)} and {spoken(upper)}"
         for name, (lower, upper) in plan.totals.items()
     ]  # fmt: skip
-    story = f"Ship {_spoken(flow)} in all, on {count(len(plan.shipments), 'route')}. "
+    story = f"Ship {spoken(flow)} in all, on {count(len(plan.shipments), 'route')}. "
     story += " ".join(f"The total {total}." for total in totals)
     if len(plan.objectives) > 1 and plan.status == "optimal":
         worst = "possible" if plan.method.bounds == "range" else "among the objectives' best plans"
@@ -67,11 +69,6 @@ def _story(plan: Solution) -> str:
             f"{worst} to its best."
         )
     return story
-
-
-def _spoken(value: float) -> str:
-    """Rounded and grouped for a sentence. The exact figure stands below it."""
-    return f"{value:,.2f}".removesuffix(".00") if 10 <= abs(value) < 1e15 else number(value)
 
 
 def _flows(plan: Solution) -> dict[str, Any]:
@@ -86,6 +83,24 @@ def _flows(plan: Solution) -> dict[str, Any]:
         sending = count(len(charts.carried(plan.shipments, 0)), "source")
         draw, caption = charts.bars, f"The largest of the {sending} in use."
     return {"legend": legend, "caption": caption, "chart": _inline(partial(draw, plan.shipments))}
+
+
+def _risk_figures(risk: Risk) -> list[tuple[str, str, Markup]]:
+    figures = []
+    if risk.simulation.histogram.counts:
+        caption = "Each scenario is planned anew, once its costs and amounts are known."
+        figures.append(
+            ("How it may turn out", caption, _inline(partial(risk_charts.histogram, risk)))
+        )
+    if risk.drivers and risk.centre is not None:
+        caption = (
+            "One input at a time goes to each end of its range, with the rest at their centres."
+        )
+        caption += " * marks one with no plan at an end." * any(
+            None in d[4:6] for d in risk.drivers
+        )
+        figures.append(("What drives it", caption, _inline(partial(risk_charts.tornado, risk))))
+    return figures
 
 
 def _margin(totals: MarginTotals) -> dict[str, Any]:

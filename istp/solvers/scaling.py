@@ -12,7 +12,7 @@ import numpy as np
 from istp.model.parts import Floats, Indices
 from istp.model.program import Program
 from istp.model.stage import Goal, Objective, Stage
-from istp.model.totals import Gap
+from istp.model.totals import Gap, Level
 
 # The whole flow is scaled to about this, which puts a tolerance of 1e-9 at 1e-12 of it.
 _FLOW = 1024
@@ -38,7 +38,10 @@ class Units(NamedTuple):
 
     def extras(self, program: Program) -> Floats:
         rows = self.rows(program)
-        parts = (rows[e.rows] if isinstance(e, Gap) else np.ones(e.count) for e in program.extras)
+        parts = (
+            rows[e.rows[: e.count]] if isinstance(e, Gap | Level) else np.ones(e.count)
+            for e in program.extras
+        )
         return np.concatenate([[], *parts])
 
     def goal(self, goal: Goal) -> Goal:

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import batches, large, reading, real, release, small
+from tests.benchmarks import batches, chance, large, reading, real, release, small
 
 WORKS = (
     *(small.startup, small.printing),
@@ -12,6 +12,7 @@ WORKS = (
     *(large.crossover, large.plain_script, large.sprint, large.whole_highs),
     *(large.network_simplex, large.growth, large.sparse, large.degenerate),
     *(real.lopsided, real.lanes, real.two_indices, real.whole_amounts, real.fixed_charges),
+    *(chance.scenarios, chance.worst_and_protect),
     batches.batch,
     release.release,
 )

@@ -30,7 +30,11 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
         return pipeline.compromise_stage() if len(names) > 1 else pipeline.bound_stage(0, "best")
     if name in bounds:
         q, end = bounds[name]
-        if end == "best" or not (pipeline.bounds_kind == "payoff" or pipeline.problem.has_charges):
+        if end == "best" or not (
+            pipeline.bounds_kind == "payoff"
+            or pipeline.problem.has_charges
+            or pipeline.options.protect is not None
+        ):
             return pipeline.bound_stage(q, end)
         # Under payoff bounds, the worst value is the optimum of another objective's tie-break.
         others = [p for p in range(len(names)) if p != q]

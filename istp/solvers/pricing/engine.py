@@ -64,14 +64,19 @@ def estimate(
     """By the method that suits the program's shape. `extras` are their costs per unit."""
     program, major = layout.program, layout.major
     # Where any bound may be broken, costs say little about the prices.
-    if layout.lopsided and not any(isinstance(e, Gap) and e.sign < 0 for e in program.extras):
+    elastic = any(isinstance(e, Gap) and e.sign < 0 and e.kind != "excess" for e in program.extras)
+    if layout.lopsided and not elastic:
         gaps = np.full(program.starts[-1], np.inf)
         for gap, span in program.spans():
             if isinstance(gap, Gap) and gap.sign > 0:
                 gaps[gap.rows] = extras[span]
         return newton.estimate(layout, costs, gaps[major], unit, tick)
     few_routes = program.size <= _ALL_ROUTES * (layout.count + len(layout.few))
-    if program.shape and not few_routes and not program.extras:
+    if (
+        program.shape
+        and not few_routes
+        and all(e.kind in ("level", "excess") for e in program.extras)
+    ):
         return sinkhorn.estimate(layout, costs, unit, tick)
     return cheapest_routes(layout, costs, few_routes)
 

@@ -23,7 +23,9 @@ class Layout:
         self.program = program
         at = max(range(3), key=lambda a: (program.totals[a].lower.any(), len(program.totals[a])))
         self.major, self.term = slice(*program.starts[at : at + 2]), program.totals[at].terms[0]
-        many = [t.kind in ("rule", "route") and len(t) > _EAGER for t in program.totals]
+        many = [
+            t.kind in ("rule", "route", "protection") and len(t) > _EAGER for t in program.totals
+        ]
         self.lazy: Mask = (
             np.repeat(many, np.diff(program.starts))
             & (program.row_lower <= 0)

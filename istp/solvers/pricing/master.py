@@ -13,7 +13,7 @@ import numpy as np
 
 from istp.model.parts import Floats, Indices, Mask, Plan
 from istp.model.stage import Objective, Stage, Status, blended, blended_extras
-from istp.model.totals import Entries, Gap
+from istp.model.totals import Entries, Gap, Level
 from istp.solvers import highs
 from istp.solvers.pricing.layout import Layout
 from istp.solvers.pricing.settled import Settled
@@ -66,6 +66,7 @@ class Master:
             bool(settled.mask.any() or not program.shape or len(program.totals) > 3),
         )
         self._loads = self._loads_of(settled.plan())
+        self._values = np.zeros(0)  # of the columns, at the last answer
         self._prepare_extras()
 
     def begin(self) -> None:
@@ -205,6 +206,7 @@ class Master:
             np.append(values[used] * self.units.amount, rest.amounts),
             np.argsort(routes),
         )
+        self._values = values
         missing = float(values.max(initial=0, where=self._kinds == _STOPGAP))
         fixed = (
             blended(self.objectives, self.stage.blend, rest.routes)
@@ -220,9 +222,22 @@ class Master:
         absent = self.layout.lazy & (self._row_at[: self._first_goal] < 0)
         if not absent.any():
             return np.zeros(0, np.intp)
-        return np.flatnonzero(
-            absent & (self.program.loads(plan) > self.program.row_upper * (1 + 1e-13))
+        excess = absent * (
+            self.program.loads(plan) - self.program.row_upper.clip(max=1e300) * (1 + 1e-13)
         )
+        for level, span in self.program.spans():
+            if isinstance(level, Level):
+                excess[level.rows] = self._above(level, span.start, excess[level.rows])
+        return np.flatnonzero(excess > 0)
+
+    def _above(self, level: Level, extra: int, loads: Floats) -> Floats:
+        """Only the largest loads count, since the level will rise to meet the rest."""
+        if not any(self.objectives[q].extra[extra] for q in self.stage.concerns):
+            return 0 * loads
+        own = ((self._kinds == _EXTRA) & (self._subjects == extra))[: len(self._values)]
+        loads = loads - self._values[own].sum() * self.units.amount * (1 + 1e-13)
+        most = 2 * level.rank + 20 + np.count_nonzero(self._row_at[level.rows] >= 0) // 2
+        return np.where(loads >= np.sort(loads[loads > 0])[-most:].min(initial=np.inf), loads, 0)
 
     def gaining(self, duals: Floats, tolerance: float) -> Indices:
         """The rows that are left out, and whose extras would improve the plan."""

@@ -24,7 +24,7 @@ def model_text(
 ) -> str:
     units = Units(1.0, (1.0,) * len(objectives), 1.0, 1.0)
     routes = np.arange(problem.size)
-    formulation = Formulation(problem.program, objectives, stage, units, routes)
+    formulation = Formulation(objectives[0].program, objectives, stage, units, routes)
     model = PulpModel(formulation, clock, partial(_route_name, problem))
     weights = [o.reported(w) for o, w in zip(objectives, stage.blend, strict=True) if w]
     if not any(stage.blend):

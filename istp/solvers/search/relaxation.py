@@ -90,7 +90,10 @@ class Relaxation:
         bound = self._lagrangian(stage, prices, multipliers)
         # Spread over all that its group can carry, a switch never costs more than it does whole.
         pairs = zip(loads, self._group_loads(stage, likely=False), strict=True)
-        if all((own >= most).all() for own, most in pairs) and bound > -math.inf:
+        if (
+            all((own >= most).all() for own, most in pairs)
+            and blended_extras(self.objectives, blend).min() >= 0
+        ):
             bound = max(
                 bound, stage_bound(self.program, objectives, stage, prices, multipliers, flow)
             )

@@ -1,0 +1,69 @@
+"""`istp risk`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from istp.cli import options, streams
+
+
+@click.command()
+@click.option(
+    "--scenarios",
+    type=click.IntRange(0),
+    metavar="N",
+    help="How many to draw. The default is 1000, or 50 with whole choices.",
+)
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The default is 0.")
+@click.option(
+    "--draw",
+    type=click.Choice(["uniform", "triangular"], case_sensitive=False),
+    default="uniform",
+    help="Evenly over each range (the default), or more often near its centre.",
+)
+@click.option(
+    "--save-scenario",
+    "saved",
+    type=(click.Choice(["best", "worst"], case_sensitive=False), click.Path(path_type=Path)),
+    multiple=True,
+    metavar="best|worst FILE",
+    help="Write that scenario as a new .yaml or .xlsx problem. Repeatable.",
+)
+@options.workers
+@options.one_problem
+@options.printing
+def risk(
+    file: str,
+    scenarios: int | None,
+    seed: int,
+    draw: str,
+    saved: tuple[tuple[str, Path], ...],
+    **flags: Any,
+) -> int:
+    """How bad can it get, if each range is chance and not choice?
+
+    In a scenario every cost and amount turns out somewhere in its range, and demand must be met.
+
+    \b
+    Example:
+      istp risk problems/paper.yaml -o risk.html
+    """
+    from istp.batch.executors import spreading
+    from istp.cli.job import Job
+    from istp.method.risk.assessment import assess
+    from istp.output import conversion, writing
+
+    job = Job(file, flags)
+    forms = [conversion.form_of(path) for _, path in saved]
+    job.outlet.keep_apart([path for _, path in saved])
+    with spreading(flags["jobs"], flags["scheduler"]) as spread:
+        found = job.compute(lambda pipeline: assess(pipeline, scenarios, seed, draw, spread))
+    for (which, path), form in zip(saved, forms, strict=True):
+        problem = getattr(found, which).problem
+        writing.write(path, [conversion.render(problem, form)])
+        if len(problem.criteria) > 1 and not flags["quiet"]:
+            streams.err(
+                "hint", f"{path} keeps the budgets; solve it with --criteria {found.criterion}"
+            )
+    return job.finish(found)
