@@ -48,6 +48,8 @@ def istp() -> None:
 def main() -> NoReturn:
     # Collecting garbage among the imports, and once more on the way out, is a fifth of a short run.
     gc.set_threshold(100_000)
+    # istp's matrices are small: BLAS threads would only slow the start, and fight with --jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = run(sys.argv[1:])
     gc.freeze()
     if any(thread.name == WORK_THREAD for thread in threading.enumerate()):

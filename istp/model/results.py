@@ -14,6 +14,8 @@ POSITION_NAMES = {"supply": "theta", "demand": "lambda", "conveyance": "alpha", 
 
 def plain(value: Any) -> Any:
     """A value as strict JSON holds it: dicts, lists, and null for infinity."""
+    if value is None or isinstance(value, str):
+        return value
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if hasattr(value, "to_dict"):

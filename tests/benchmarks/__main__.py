@@ -14,7 +14,7 @@ WORKS = (
     *(real.lopsided, real.lanes, real.two_indices, real.whole_amounts, real.fixed_charges),
     *(chance.scenarios, chance.worst_and_protect),
     batches.batch,
-    release.release,
+    *(release.release, release.sparse_release),
 )
 BENCHMARKS = {work.__name__: work for work in WORKS}
 

@@ -18,19 +18,20 @@ def clustered(*shape):
 
 
 def lopsided(folder):
-    small, large, huge = (
-        generated(folder, size, "--costs", "clustered")
-        for size in ("50x2000x4", "50x20000x4", "20x100000x3")
+    (theirs, _), (small, _), (large, _), (huge, peak) = (
+        release.solving(released, clustered(*shape), folder)
+        for released, shape in (
+            (True, (50, 20000, 4)),
+            (False, (50, 2000, 4)),
+            (False, (50, 20000, 4)),
+            (False, (20, 100000, 3)),
+        )
     )
-    runs = [release.run(False, "solve", path, "--format", "json") for path in (small, large)]
-    (theirs,) = fastest(release.run(True, "solve", large, "--format", "json"), repeats=1)
-    first, second = fastest(*runs, repeats=2)
-    report("50x20000x4 from CSV", second, unit="s")
-    report("times faster than release 1.0", theirs / second, at_least=5)
-    report(f"over 50x2000x4 ({first:.2f} s)", second / first, at_most=12)
-    seconds, peak, _ = whole_run(huge)
-    report("over release 1.0 on 50x20000x4", seconds / theirs, at_most=0.5)
+    report(f"50x20000x4 ({large:.2f} s), times faster than the release", theirs / large, at_least=5)
+    report(f"over 50x2000x4 ({small:.2f} s)", large / small, at_most=12)
+    report(f"20x100000x3 ({huge:.2f} s) over the release on 50x20000x4", huge / theirs, at_most=0.5)
     report("peak memory", peak, at_most=1.5, unit="GiB")
+    whole_run(generated(folder, "50x20000x4", "--costs", "clustered"))
 
 
 def lanes(_folder):

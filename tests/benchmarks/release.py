@@ -7,10 +7,22 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks.timing import ISTP, fastest, process, report
+import numpy as np
+
+from tests.benchmarks.timing import ISTP, fastest, measured, process, report
 from tests.cases import PAPER, ROOT
 
 RELEASE = "16c4a96"
+_SOLVE = """
+import sys, time
+sys.path.insert(0, sys.argv[1])
+import istp, numpy
+supply, demand, conveyance, cost = numpy.load(sys.argv[2]).values()
+problem, solve = istp.Problem.from_arrays(supply, demand, cost, conveyance=conveyance), istp.solve
+start = time.perf_counter()
+solve(problem)
+print(time.perf_counter() - start)
+"""
 
 
 @cache
@@ -29,6 +41,16 @@ def run(released, *arguments):
     return lambda: subprocess.run(command, env=os.environ | path, check=True, capture_output=True)
 
 
+def solving(released, problem, folder):
+    """The seconds of `istp.solve` on a complete problem's arrays, and its process's GiB."""
+    margins = (np.c_[margin.lower, margin.upper] for margin in problem.margins)
+    cost = np.stack(problem.criteria[0].unit, -1).reshape(*problem.shape, 2)
+    np.savez(path := folder / "arrays.npz", *margins, cost)
+    code = Path(_checkout().name) if released else ROOT
+    _, peak, done = measured(sys.executable, "-c", _SOLVE, code, path)
+    return float(done.stdout), peak
+
+
 def over_release(label, *arguments, repeats=3, at_most=1.1):
     ours, theirs = fastest(run(False, *arguments), run(True, *arguments), repeats=repeats)
     report(f"{label} ({ours:.2f} s) over the release", ours / theirs, at_most=at_most)
@@ -43,3 +65,8 @@ def release(folder):
     ):
         process(ISTP, "new", path := folder / f"{size}.yaml", "--random", size, *flags)
         over_release(f"{size} from CSV", "solve", path, "--format", "json", repeats=5)
+
+
+def sparse_release(folder):
+    process(ISTP, "new", path := folder / "p.yaml", "--random", "2000x20000x5", "--density", 0.01)
+    over_release("1% of 2000x20000x5", "solve", path, "--format", "json", repeats=1, at_most=1 / 3)

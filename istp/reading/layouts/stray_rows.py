@@ -14,9 +14,10 @@ from istp.reading.text.numbers import is_value
 
 
 def repeats_header(row: Row, header: Header) -> bool:
-    return [fold(row.cells[c]) for c in row.filled] == [
-        fold(header.row.cells[c]) for c in header.headings
-    ]
+    return len(row.filled) == len(header.headings) and all(
+        fold(row.cells[ours]) == fold(header.row.cells[theirs])
+        for ours, theirs in zip(row.filled, header.headings, strict=True)
+    )
 
 
 def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collection[int]) -> bool:

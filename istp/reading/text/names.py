@@ -23,6 +23,8 @@ def trim(text: str) -> str:
 
 def fold(text: str) -> str:
     """What is left when case, spacing and Unicode form do not count. I, İ, ı and i are one."""
+    if text.isascii() and text.isalnum():
+        return text.lower()
     text = unicodedata.normalize("NFKC", trim(text)).casefold()
     return " ".join(text.replace("i\u0307", "i").replace("ı", "i").split())
 

@@ -58,6 +58,8 @@ def is_number(text: str) -> bool:
 
 def is_value(text: str) -> bool:
     """Whether a cell looks like a number or an interval, right or wrong."""
+    if text.isascii() and text.isdigit() and len(text) < _LONGEST:
+        return True
     text = ONE_END.sub("", typed(text)).lstrip("<>= ")
     return text.startswith("{") or any(map(is_number, split_interval(text)))
 

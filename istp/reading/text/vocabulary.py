@@ -46,6 +46,7 @@ _UNIT = re.compile(
     r"\([^()]*\)|\[[^\[\]]*\]|(?:[$€£₺]|\b(?:eur|usd|gbp|chf|try|tl)\b)(?:\s*(?:/|per )\s*\w+)?"
     r"|\bper \w+$"
 )
+_CODE = re.compile(r"[A-Za-z]?[0-9]{2,20}")
 _PER_MINUTE = re.compile(r"(?<!max)(/|\bper )\s*min\b")
 
 
@@ -60,6 +61,8 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=1 << 16)
 def heading(text: str) -> Heading:
+    if _CODE.fullmatch(text):  # a long list of names is mostly these
+        return Heading(text.lower(), text.lower(), None, "")
     text = re.sub(r"(?<=[a-z])(?=M[ai][xn]|Low|High|Upper|Cost|Limit|Name)", " ", text[:300])
     letters = unicodedata.normalize("NFD", fold(text))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -72,11 +72,7 @@ def estimate(
                 gaps[gap.rows] = extras[span]
         return newton.estimate(layout, costs, gaps[major], unit, tick)
     few_routes = program.size <= _ALL_ROUTES * (layout.count + len(layout.few))
-    if (
-        program.shape
-        and not few_routes
-        and all(e.kind in ("level", "excess") for e in program.extras)
-    ):
+    if layout.has_margins_alone and not few_routes:
         return sinkhorn.estimate(layout, costs, unit, tick)
     return cheapest_routes(layout, costs, few_routes)
 

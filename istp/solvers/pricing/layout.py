@@ -13,6 +13,8 @@ from istp.model.program import Program
 _EAGER = 50
 # Newton's method pays off from this many major rows, and this many for each other row.
 _LEAST_MAJOR, _LOPSIDED = 400, 4
+# Where Sinkhorn sweeps can do the job, it takes this many times as many.
+_BESIDE_SINKHORN = 10
 _MOST_FEW, _MOST_OUTSIDE = 700, 60_000
 
 
@@ -43,11 +45,17 @@ class Layout:
         return np.zeros(0, np.intp) if weight is None else np.flatnonzero(weight == 0)
 
     @cached_property
+    def has_margins_alone(self) -> bool:
+        """Whether the three margins, with no way round them, decide most prices."""
+        kinds = {extra.kind for extra in self.program.extras}
+        return bool(self.program.shape) and kinds <= {"level", "excess"}
+
+    @cached_property
     def lopsided(self) -> bool:
         """Whether most major rows will take one route, whose price follows from the few."""
-        few = len(self.few)
+        few, later = len(self.few), _BESIDE_SINKHORN if self.has_margins_alone else 1
         if (
-            self.count < max(_LEAST_MAJOR, _LOPSIDED * few)
+            self.count < later * max(_LEAST_MAJOR, _LOPSIDED * few)
             or few > _MOST_FEW
             or len(self.outside) > _MOST_OUTSIDE
         ):
