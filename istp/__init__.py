@@ -14,12 +14,13 @@ from istp.model.errors import (
 from istp.model.version import VERSION
 
 if TYPE_CHECKING:
-    from istp.api import check, frontier, payoff, risk, solve, verify
+    from istp.api import check, frontier, payoff, risk, solve, sweep, verify
     from istp.method.pipeline import Pipeline
     from istp.model.fuzzy import fuzzy_cut
     from istp.model.problem import Problem
     from istp.model.results import Audit, Frontier, Payoff, Solution
     from istp.model.risk import Risk
+    from istp.model.sweeps import Sweep
     from istp.reading.load import load
     from istp.reading.plans import load_plan
 
@@ -36,6 +37,7 @@ __all__ = [
     "Risk",
     "Solution",
     "SolverError",
+    "Sweep",
     "TimeLimitError",
     "UnboundedError",
     "check",
@@ -46,17 +48,19 @@ __all__ = [
     "payoff",
     "risk",
     "solve",
+    "sweep",
     "verify",
 ]
 
 # Imported on first use, so that `istp --help` starts without NumPy or a solver.
 _HOMES = {
-    "api": ("check", "frontier", "payoff", "risk", "solve", "verify"),
+    "api": ("check", "frontier", "payoff", "risk", "solve", "sweep", "verify"),
     "method.pipeline": ("Pipeline",),
     "model.fuzzy": ("fuzzy_cut",),
     "model.problem": ("Problem",),
     "model.results": ("Audit", "Frontier", "Payoff", "Solution"),
     "model.risk": ("Risk",),
+    "model.sweeps": ("Sweep",),
     "reading.load": ("load",),
     "reading.plans": ("load_plan",),
 }

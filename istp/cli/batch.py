@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("paths", nargs=-1, required=True, type=click.Path(readable=False))
 @options.workers
 @click.option(

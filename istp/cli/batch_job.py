@@ -1,6 +1,6 @@
 """The course of `istp batch`: find the problems, hand them out, print a row for each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import Any
 
@@ -9,7 +9,7 @@ from istp.batch.store import Store, make_folder
 from istp.batch.task import Task
 from istp.cli import streams
 from istp.cli.options import picked
-from istp.cli.outlet import Outlet
+from istp.cli.outlet import Outlet, outlets
 from istp.cli.progress import Display
 from istp.model.errors import EXIT_CODES, InputError
 from istp.model.options import Choices, Options
@@ -43,22 +43,14 @@ class BatchJob:
         if flags["out"]:
             make_folder(flags["out"])
         suffixes = {".txt": "table", ".csv": "csv", ".jsonl": "jsonl"}
-        self.outlet = Outlet(flags["output"], flags["format"], suffixes)
-        self.outlet.spare(path for file in files for path in discovery.inputs(file, reading))
+        self.outlets = outlets(flags["output"], flags["format"], suffixes)
+        for outlet in self.outlets:
+            outlet.spare(path for file in files for path in discovery.inputs(file, reading))
 
     def run(self) -> int:
-        results = self._results()
-        if self.outlet.form == "jsonl":
-            self.outlet.send(f"{json_text.one_line(result)}\n".encode() for result in results)
-        elif self.outlet.form == "csv":
-            self.outlet.send(
-                csv_text.line(row).encode(errors="backslashreplace")
-                for row in summary.csv_rows(results)
-            )
-        elif self.outlet.path is None:
-            streams.show(summary.document(results))
-        else:
-            self.outlet.send([terminal.render(summary.document(results)).encode()])
+        results = self._results() if len(self.outlets) == 1 else list(self._results())
+        for outlet in self.outlets:
+            _send(results, outlet)
         # After `| head`, only results that are being saved are still wanted.
         for _ in results if self.flags["out"] else ():
             pass
@@ -67,9 +59,8 @@ class BatchJob:
     def _results(self) -> Iterator[dict[str, Any]]:
         flags = self.flags
         # Rows that stream to the terminal show the progress themselves.
-        streaming = (
-            self.outlet.form != "table" and self.outlet.path is None and streams.is_terminal()
-        )
+        first, *more = self.outlets
+        streaming = first.form != "table" and not (first.path or more) and streams.is_terminal()
         with ExitStack() as stack:
             executor, width = stack.enter_context(
                 executors.workers(flags["jobs"], flags["scheduler"])
@@ -88,3 +79,15 @@ class BatchJob:
                     streams.err("time", f"{note:>10}  {reply.result['file']}")
                 self.code = max(self.code, EXIT_CODES[reply.result["status"]])
                 yield reply.result
+
+
+def _send(results: Iterable[dict[str, Any]], outlet: Outlet) -> None:
+    if outlet.form == "jsonl":
+        outlet.send(f"{json_text.one_line(result)}\n".encode() for result in results)
+    elif outlet.form == "csv":
+        rows = summary.csv_rows(results)
+        outlet.send(csv_text.line(row).encode(errors="backslashreplace") for row in rows)
+    elif outlet.path is None:
+        streams.show(summary.document(results))
+    else:
+        outlet.send([terminal.render(summary.document(results)).encode()])

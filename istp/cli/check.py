@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @options.one_problem
 @options.printing
 def check(file: str, **flags: Any) -> int:

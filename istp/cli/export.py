@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--stage",
     default="compromise",
@@ -28,8 +29,11 @@ def export(file: str, stage: str, **flags: Any) -> int:
     from istp.method.questions.export import export
 
     job = Job(file, flags, {".lp": "lp", ".mps": "mps"})
-    text, status = job.compute(lambda p: (export(p, stage, job.outlet.form), p.runner.status))
+    texts, status = job.compute(
+        lambda p: ([export(p, stage, o.form) for o in job.outlets], p.runner.status)
+    )
     if status != "optimal":  # the model would rest on bounds that are not proven
         raise job.clock.expired()
-    job.outlet.send([text.encode()])
+    for outlet, text in zip(job.outlets, texts, strict=True):
+        outlet.send([text.encode()])
     return 0

@@ -5,18 +5,20 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--points",
     type=click.IntRange(2),
     metavar="N",
     help="Stop at this many corners, the most telling first.",
 )
+@click.option("--all", "every", is_flag=True, help="With whole amounts, every non-dominated point.")
 @options.one_problem
 @options.printing
-def frontier(file: str, points: int | None, **flags: Any) -> int:
+def frontier(file: str, points: int | None, every: bool, **flags: Any) -> int:
     """List the corners of the trade-off between two objectives.
 
     -o also draws the curve, as .svg or .png.
@@ -30,5 +32,5 @@ def frontier(file: str, points: int | None, **flags: Any) -> int:
     from istp.output.formats import PICTURE_SUFFIXES, SUFFIXES
 
     return Job(file, flags, SUFFIXES | PICTURE_SUFFIXES).run(
-        lambda pipeline: trace(pipeline, points)
+        lambda pipeline: trace(pipeline, points, every)
     )

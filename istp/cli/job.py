@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 from istp.cli import background, streams
 from istp.cli.options import picked
-from istp.cli.outlet import Outlet
+from istp.cli.outlet import outlets
 from istp.cli.progress import Display
 from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
-from istp.model.errors import EXIT_CODES, INTERRUPTED
+from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError
 from istp.model.options import Choices, Options
-from istp.model.results import Frontier, Result
+from istp.model.results import Frontier, Result, Shipments
+from istp.model.sweeps import Sweep
 from istp.output import formats
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.load import read_problem, side_files
@@ -23,12 +24,17 @@ class Job:
     """One command's run, under the flags that click has parsed."""
 
     def __init__(
-        self, file: str, flags: Mapping[str, Any], suffixes: Mapping[str, str] = formats.SUFFIXES
+        self,
+        file: str,
+        flags: Mapping[str, Any],
+        suffixes: Mapping[str, str] = formats.SUFFIXES,
+        many: bool = False,
     ) -> None:
+        """With `many` runs, the options are checked and the time is limited for each."""
         self.file, self.flags, self.choices = file, flags, picked(flags, Choices)
-        self.outlet = Outlet(flags["output"], flags["format"], suffixes)
+        self.outlets = outlets(flags["output"], flags["format"], suffixes)
         self.display = Display(flags["quiet"])
-        self.clock = Clock(Options(**self.choices).time_limit, self.display.hear)
+        self.clock = Clock(None if many else Options(**self.choices).time_limit, self.display.hear)
         self.context = Context(**picked(flags, ReadingChoices), clock=self.clock)
 
     def run(self, work: Callable[[Pipeline], Result]) -> int:
@@ -41,32 +47,46 @@ class Job:
             self.inputs_read()
             return work(Pipeline(problem, clock=self.clock, **self.choices))
 
+        return self.wait(read_and_work)
+
+    def wait(self, work: Callable[[], Value]) -> Value:
         with self.display:
-            return background.run(read_and_work, self.clock, self.display.refresh)
+            return background.run(work, self.clock, self.display.refresh)
+
+    def plan(self, path: str, pipeline: Pipeline) -> Shipments:
+        from istp.reading.plans import read_plan
+
+        if path == self.file == "-":
+            raise InputError("only one of FILE and PLAN can be standard input")
+        shipments = read_plan(path, pipeline.problem, self.context)
+        self.inputs_read()
+        return shipments
 
     def inputs_read(self) -> None:
         """Pass on what reading has warned of, and keep the output away from what it read."""
         warnings = self.context.faults.warnings
-        for warning in () if self.flags["quiet"] else warnings:
-            streams.err("warning", warning)
+        for warning in warnings:
+            streams.warn(warning, self.flags["quiet"])
         warnings.clear()
         files = self.context.files
-        self.outlet.spare(files.contents)
-        if self.context.settings and self.outlet.path:  # they may keep a table from being read
-            self.outlet.spare(side_files(self.file, Context(files=files)))
+        for outlet in self.outlets:
+            outlet.spare(files.contents)
+            if self.context.settings and outlet.path:  # they may keep a table from being read
+                outlet.spare(side_files(self.file, Context(files=files)))
 
-    def finish(self, result: Result, frontier: Frontier | None = None) -> int:
-        start = self.clock.elapsed()
-        if self.outlet.form == "table" and self.outlet.path is None:
-            from istp.output.layout import lay_out
+    def finish(self, result: Result | Sweep, frontier: Frontier | None = None) -> int:
+        start, detail = self.clock.elapsed(), self.flags.get("detail", False)
+        for outlet in self.outlets:
+            if outlet.form == "table" and outlet.path is None:
+                from istp.output.layout import lay_out
 
-            streams.show(lay_out(result))
-        else:
-            self.outlet.send([formats.render(result, self.outlet.form, frontier)])
+                streams.show(lay_out(result))
+            else:
+                outlet.send([formats.render(result, outlet.form, frontier, detail)])
         self.clock.record("printing", start)
         for activity, seconds in self.clock.timings if self.flags["verbose"] else ():
             streams.err("time", f"{seconds:8.3f} s  {activity}")
         if self.clock.interrupted:
-            streams.err("istp", "interrupted; this is the best plan found so far")
+            streams.err("istp", "interrupted; this is the best found so far")
             return INTERRUPTED
         return EXIT_CODES[result.status]

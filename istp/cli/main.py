@@ -13,6 +13,7 @@ import click
 from istp.cli import streams
 from istp.cli.batch import batch
 from istp.cli.check import check
+from istp.cli.commands import Group
 from istp.cli.convert import convert
 from istp.cli.export import export
 from istp.cli.frontier import frontier
@@ -21,6 +22,7 @@ from istp.cli.payoff import payoff
 from istp.cli.risk import risk
 from istp.cli.schema import schema
 from istp.cli.solve import solve
+from istp.cli.sweep import sweep
 from istp.cli.verify import verify
 from istp.model.clock import WORK_THREAD
 from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError, IstpError, explained
@@ -29,7 +31,21 @@ from istp.output import json_text
 
 
 @click.group(
-    commands=[solve, risk, payoff, check, frontier, verify, export, convert, batch, new, schema],
+    cls=Group,
+    commands=[
+        solve,
+        sweep,
+        risk,
+        payoff,
+        check,
+        frontier,
+        verify,
+        export,
+        convert,
+        batch,
+        new,
+        schema,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")

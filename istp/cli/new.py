@@ -8,10 +8,11 @@ import click
 from click.core import ParameterSource
 
 from istp.cli import streams
+from istp.cli.commands import Command
 from istp.model.errors import InputError
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("path", type=click.Path(path_type=Path))
 @click.option(
     "--random",

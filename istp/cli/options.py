@@ -35,7 +35,14 @@ problem = group(
         "settings",
         multiple=True,
         metavar="KEY=VALUE",
-        help="Change the problem for this run, like 'demand.Ankara=[10, 20]'. Repeatable.",
+        help="Change the problem for this run, like 'demand.Ankara=[10, 20]' or "
+        "'cost.*.*.rail=+8%'. Repeatable.",
+    ),
+    click.option(
+        "--close",
+        multiple=True,
+        metavar="NAME",
+        help="Do without a source, hub or conveyance. Repeatable.",
     ),
     click.option("--integer", is_flag=True, help="Whole amounts only."),
     click.option("--balance", is_flag=True, help="If totals cannot meet, ship all they allow."),
@@ -82,6 +89,21 @@ method = group(
         help="Let the measure upper guard against bad rates on N routes, not on all at once.",
     ),
     click.option("--weights", metavar="LIST", help="One per objective, like 2,1."),
+    click.option(
+        "--method",
+        type=click.Choice(["maxmin", "sum", "lexicographic", "goals"], case_sensitive=False),
+        default="maxmin",
+        metavar="NAME",
+        help="maxmin (the paper's, and the default), sum, lexicographic or goals.",
+    ),
+    click.option("--goals", metavar="LIST", help="For --method goals: one per objective."),
+    click.option(
+        "--membership",
+        default="linear",
+        metavar="SHAPE",
+        shell_complete=completing("linear", "exponential:1", "hyperbolic"),
+        help="For maxmin: linear (the default), exponential:S or hyperbolic.",
+    ),
 )
 
 solving = group(
@@ -129,8 +151,9 @@ def printing_as(formats: list[str], suffixes: str) -> Callable[[Command], Comman
             "--output",
             "-o",
             type=click.Path(allow_dash=True, readable=False),
+            multiple=True,
             metavar="FILE",
-            help=f"Write there, in the format of its extension: {suffixes}.",
+            help=f"Write there, in the format of its extension: {suffixes}. Repeatable.",
         ),
         click.option("--quiet", "-q", is_flag=True, help="No warnings and no progress display."),
         click.option("--verbose", "-v", is_flag=True, help="Report timings on standard error."),

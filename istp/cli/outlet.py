@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -52,12 +52,6 @@ class Outlet:
                             self.path, "it is an input of this run; choose another name"
                         )
 
-    def keep_apart(self, others: Iterable[Path]) -> None:
-        """Refuse to write two things to one file."""
-        paths = [path.resolve() for path in (self.path, *others) if path]
-        for path in (path for path in paths if paths.count(path) > 1):
-            raise writing.unwritable(path, "it is named twice; give each output its own name")
-
     def send(self, pieces: Iterable[bytes]) -> None:
         """Standard output gets each piece as it comes, until nobody listens."""
         if self.path is not None:
@@ -66,3 +60,15 @@ class Outlet:
         for piece in pieces:
             if not streams.out(piece):
                 return
+
+
+def outlets(outputs: Sequence[str], form: str | None, suffixes: Mapping[str, str]) -> list[Outlet]:
+    """One for each `-o`, or else standard output."""
+    return [Outlet(output, form, suffixes) for output in dict.fromkeys(outputs or ["-"])]
+
+
+def keep_apart(paths: Iterable[Path | None]) -> None:
+    """Refuse to write two things to one file."""
+    resolved = [path.resolve() for path in paths if path]
+    for path in (path for path in resolved if resolved.count(path) > 1):
+        raise writing.unwritable(path, "it is named twice; give each output its own name")

@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--plans", is_flag=True, help="Add the plan behind each bound.")
 @options.one_problem
 @options.printing

@@ -6,9 +6,11 @@ from typing import Any
 import click
 
 from istp.cli import options, streams
+from istp.cli.commands import Command
+from istp.cli.outlet import keep_apart
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--scenarios",
     type=click.IntRange(0),
@@ -56,7 +58,7 @@ def risk(
 
     job = Job(file, flags)
     forms = [conversion.form_of(path) for _, path in saved]
-    job.outlet.keep_apart([path for _, path in saved])
+    keep_apart([*(outlet.path for outlet in job.outlets), *(path for _, path in saved)])
     with spreading(flags["jobs"], flags["scheduler"]) as spread:
         found = job.compute(lambda pipeline: assess(pipeline, scenarios, seed, draw, spread))
     for (which, path), form in zip(saved, forms, strict=True):

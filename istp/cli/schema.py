@@ -3,9 +3,10 @@
 import click
 
 from istp.cli import streams
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 def schema() -> int:
     """Print the problem file's JSON Schema, for editors.
 

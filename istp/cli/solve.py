@@ -5,12 +5,33 @@ from typing import Any
 import click
 
 from istp.cli import options
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
+@click.option(
+    "--baseline",
+    type=click.Path(allow_dash=True, readable=False),
+    metavar="PLAN",
+    help="Today's plan, as `verify` takes it: what does the new one save?",
+)
+@click.option(
+    "--alternatives",
+    type=click.IntRange(0),
+    metavar="N",
+    help="List up to N other plans that are exactly as good.",
+)
+@click.option(
+    "--sensitivity",
+    is_flag=True,
+    help="With one objective: reduced costs, and how far rates and bounds may move.",
+)
+@click.option("--detail", is_flag=True, help="Add each shipment's costs to CSV.")
 @options.one_problem
 @options.printing
-def solve(file: str, **flags: Any) -> int:
+def solve(
+    file: str, baseline: str | None, alternatives: int | None, sensitivity: bool, **flags: Any
+) -> int:
     """Find the plan that satisfies all objectives best.
 
     FILE is a problem file, a tableau or a workbook, or - for standard input.
@@ -21,10 +42,19 @@ def solve(file: str, **flags: Any) -> int:
       istp solve problems/paper.yaml --format json
     """
     from istp.cli.job import Job
+    from istp.method.pipeline import Pipeline
+    from istp.method.questions import follow_ups
+    from istp.model.results import Frontier, Solution
 
     job = Job(file, flags)
-    if job.outlet.form != "html":
-        return job.run(lambda pipeline: pipeline.solve())
-    from istp.method.questions.frontier import sketch
 
-    return job.finish(*job.compute(lambda pipeline: (pipeline.solve(), sketch(pipeline))))
+    def work(pipeline: Pipeline) -> tuple[Solution, Frontier | None]:
+        today = None if baseline is None else job.plan(baseline, pipeline)
+        solution = follow_ups.solve(pipeline, today, alternatives, sensitivity)
+        if all(outlet.form != "html" for outlet in job.outlets):
+            return solution, None
+        from istp.method.questions.frontier import sketch
+
+        return solution, sketch(pipeline)
+
+    return job.finish(*job.compute(work))

@@ -34,6 +34,11 @@ def err(label: str, message: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
+def warn(message: str, quiet: bool = False) -> None:
+    if not quiet:
+        err("warning", message)
+
+
 def is_terminal() -> bool:
     return sys.stdout.isatty()
 

@@ -5,10 +5,10 @@ from typing import Any
 import click
 
 from istp.cli import options
-from istp.model.errors import InputError
+from istp.cli.commands import Command
 
 
-@click.command()
+@click.command(cls=Command)
 @options.one_problem
 @click.argument("plan", type=click.Path(allow_dash=True, readable=False))
 @click.option(
@@ -28,18 +28,7 @@ def verify(file: str, plan: str, tolerance: float, **flags: Any) -> int:
       istp verify problems/paper.yaml problems/paper-plan.csv
     """
     from istp.cli.job import Job
-    from istp.method.pipeline import Pipeline
     from istp.method.questions.audit import audit
-    from istp.model.results import Audit
-    from istp.reading.plans import read_plan
 
-    if file == plan == "-":
-        raise InputError("only one of FILE and PLAN can be standard input")
     job = Job(file, flags)
-
-    def work(pipeline: Pipeline) -> Audit:
-        shipments = read_plan(plan, pipeline.problem, job.context)
-        job.inputs_read()
-        return audit(pipeline, shipments, tolerance)
-
-    return job.run(work)
+    return job.run(lambda pipeline: audit(pipeline, job.plan(plan, pipeline), tolerance))

@@ -1,31 +1,34 @@
 """The paper's method as a sequence of stages: bound each objective, then find the compromise."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar, Unpack
 
-from istp.method import reports
+from istp.method import methods, reports
 from istp.method.bounds import Bounds
 from istp.method.infeasibility import balancing
+from istp.method.notes import notes
 from istp.method.objectives import build_objectives
 from istp.method.runner import Runner, Solved
 from istp.method.unbounded import endless_routes, unbounded_error
+from istp.model import memberships
 from istp.model.clock import Clock
+from istp.model.closing import closed
 from istp.model.errors import InputError
 from istp.model.options import Choices, Options
 from istp.model.problem import Problem
-from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Result, Solution
-from istp.model.stage import Goal, Stage
+from istp.model.program import Program
+from istp.model.results import BoundPlan, Frozen, Method, ObjectiveValue, Payoff, Result, Solution
+from istp.model.stage import Goal, Objective, Stage
 from istp.model.wording import count, listing
 from istp.solvers.choice import choose
 
 Value = TypeVar("Value")
 
 _PASSES = 8
-# Past this gap, a run says what would have narrowed it.
-_WIDE = 0.01
 
 
 class Pipeline:
@@ -44,6 +47,7 @@ class Pipeline:
                 problem.balance or self.options.balance,
             )
             problem = replace(problem, integer=integer, balance=balance)
+        self.unclosed, problem = problem, closed(problem, self.options.close)
         self.stated = (
             balancing.as_exact(problem) if problem.balance else balancing.reconciled(problem)
         )
@@ -55,7 +59,8 @@ class Pipeline:
             from istp.method.protection import protected
 
             self.objectives = protected(self.problem, self.objectives, self.options.protect)
-        self.weights = self._weights()
+        self.weights = self._per_objective("weight", self.options.weights)
+        self._per_objective("goal", self.options.goals)
         self._reopened = 0  # the stages that are still to have another try
         program, gap = self.objectives[0].program, self.options.gap
         solver = choose(self.options.solver, program, self.objectives, gap)
@@ -68,9 +73,13 @@ class Pipeline:
         prices = None
         if len(rated) == 1 and self.problem.continuous and solved.prices is not None:
             prices = reports.shadow_prices(self.problem, self.objectives[0], solved.prices)
+        fields = reports.plan_fields(self.problem, solved.plan, prices)
+        balanced = self.problem is not self.stated
+        unmet = balancing.unmet(self.stated, solved.plan) if balanced else fields.get("shortages")
         return Solution(
             **self.result_fields(solved),
-            **reports.plan_fields(self.problem, solved.plan, prices),
+            **fields,
+            unmet=unmet or None,
             membership=reports.level(rated),
             objectives=rated,
             gap=self.runner.gap,
@@ -136,47 +145,52 @@ class Pipeline:
         return Stage(f"{end}-{self.objectives[q].name}", tuple(sign * (p == q) for p in self._each))
 
     def compromise_stage(self) -> Stage:
-        """Minimise the largest weighted shortfall: model (6), where the weights are equal."""
-        heaviest = max(self.weights)
-        goals = tuple(
-            Goal(q, bounds.best, bounds.range * heaviest / self.weights[q])
-            if bounds.range
-            else Goal(q, bounds.worst)
-            for q, bounds in enumerate(self.bounds)
-        )
-        return Stage("compromise", (0.0,) * len(goals), goals)
+        """The paper's model (6)."""
+        return methods.maxmin_stage(self)
 
     def anchor(self, q: int) -> Solved:
         """Objective q's best plan, made unique by then optimising the others in their order."""
-        solved, holds = self.run(self.bound_stage(q, "best")), []
-        last = q
-        for p in (p for p in self._each if p != q):
+        return self.in_order([q, *(p for p in self._each if p != q)])
+
+    def in_order(self, order: Sequence[int]) -> Solved:
+        """Optimise each objective without losing anything of those before it."""
+        first = self.bound_stage(order[0], "best")
+        solved, holds = self.run(first), []
+        for last, p in pairwise(order):
             holds.append(Goal(last, solved.values[last]))
-            name = f"best-{self.objectives[q].name}-then-{self.objectives[p].name}"
+            name = f"{first.name}-then-{self.objectives[p].name}"
             solved = self.run(Stage(name, self.bound_stage(p, "best").blend, tuple(holds)))
-            last = p
         return solved
 
     def compromise(self) -> Solved:
-        """The plan whose least membership is greatest, and that no other plan dominates."""
+        """The plan that the method chooses. No other plan dominates it."""
         if len(self.bounds) == 1:
             return self.anchor(0)
-        stage = self.compromise_stage()
-        if not stage.has_shortfall:
+        if not any(bounds.range for bounds in self.bounds):
             flat = self.bounds_kind == "range"
             return self.run(self.bound_stage(0, "best")) if flat else self.anchor(0)
-        # With two continuous objectives the memberships are equal at the optimum, and that
-        # makes the plan Pareto optimal. Otherwise one membership may have room to spare.
-        if self.problem.continuous and [bool(goal.give) for goal in stage.goals] == [True, True]:
-            return self.run(stage, left=1)
-        solved = self.run(stage, left=2)
-        shortfall = stage.shortfall(solved.values)
-        holds = tuple(
-            Goal(q, max(target + give * shortfall, solved.values[q]))
-            for q, target, give in stage.goals
-        )
-        blend = tuple(1 / bounds.range if bounds.range else 0.0 for bounds in self.bounds)
-        return self.run(Stage("pareto", blend, holds), left=1)
+        return methods.METHODS[self.options.method](self)
+
+    def aside(
+        self,
+        stage: Stage,
+        more: Sequence[Objective],
+        share: float = 1.0,
+        program: Program | None = None,
+        counts: bool = True,
+    ) -> Solved:
+        """Solve a stage over `more` objectives too. If it `counts`, so do its status and gap."""
+        if stage in self.runner.solved:
+            return self.runner.solved[stage]
+        program, every = program or self.runner.program, (*self.objectives, *more)
+        solver = choose(self.options.solver, program, every, self.options.gap)
+        runner = Runner(program, every, solver, self.clock, gap=self.options.gap)
+        runner.learn(solved.plan for solved in self.runner.solved.values())
+        solved, own = runner.run(stage, share), len(self.objectives)
+        solved = solved._replace(values=solved.values[:own], grosses=solved.grosses[:own])
+        if counts:
+            self.runner.solved[stage] = solved
+        return solved
 
     def run(self, stage: Stage, left: int | None = None) -> Solved:
         """Solve a stage, with about `left` stages to go, this one included.
@@ -195,7 +209,7 @@ class Pipeline:
     @cached_property
     def bounds_kind(self) -> str:
         """The paper's `range` bounds need a finite worst value, and fixed costs have none."""
-        return "payoff" if self._fallback_reason else self.options.bounds
+        return "payoff" if self.fallback_reason else self.options.bounds
 
     @cached_property
     def bounds(self) -> tuple[Bounds, ...]:
@@ -204,84 +218,53 @@ class Pipeline:
 
     def rate(self, values: tuple[float, ...]) -> tuple[ObjectiveValue, ...]:
         """Each objective's bounds, value and membership at a plan with these values."""
-        return tuple(
-            map(reports.objective_value, self.objectives, self.bounds, self.weights, values)
-        )
+        rated = map(reports.objective_value, self.objectives, self.bounds, self.weights, values)
+        curve = memberships.curve(self.options.membership)
+        return tuple(own._replace(membership=curve(own.membership or 0.0)) for own in rated)
 
     def reported(self, values: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(o.reported(value) for o, value in zip(self.objectives, values, strict=True))
 
     def result_fields(self, solved: Solved | None = None, bounds: str = "") -> dict[str, Any]:
         """The fields of a `Result`, once its stages have run."""
-        notes = list(self.problem.notes)
-        if (protect := self.options.protect) is not None:
-            notes.append(
-                f"The measure upper has every rate at its centre, but for the {protect:g} "
-                f"route{'s' * (protect != 1)} where a bad rate hurts the plan most."
-            )
-        if self._fallback_reason:
-            notes.append(f"{self._fallback_reason}, so memberships use payoff bounds.")
-        if self.problem is not self.stated:
-            plan = solved.plan if solved else None
-            notes += balancing.balance_notes(self.stated, plan)
-        if solved and self.problem.saved_plan:
-            notes.append(reports.saved_plan_note(self.problem, solved.plan, self.runner.status))
-        if solved and self._has_no_middle(solved):
-            notes.append(
-                "μ is 0, since with whole choices no plan lies between the objectives' own best "
-                "plans; this is one of those."
-            )
-        if unproven := [stage.name for stage, s in self.runner.solved.items() if not s.optimal]:
-            from istp.solvers.search import annealer
-
-            if (
-                (self.runner.gap or 0) > _WIDE
-                and annealer.suits(self.problem.program)
-                and not annealer.is_installed()
-            ):
-                notes.append(
-                    "With the extra istp[search] installed, such problems get better plans."
-                )
-            cause = "The run was interrupted" if self.clock.interrupted else "Time ran out"
-            notes.append(f"{cause}, so these stages are not proven: {listing(unproven)}.")
         measures = tuple(self.options.measures)
         return self.problem_fields() | {
             "status": self.runner.status,
             "method": Method(measures, bounds or self.bounds_kind, self.runner.solver.name),
-            "notes": tuple(notes),
+            "notes": tuple(notes(self, solved)),
         }
 
     def problem_fields(self) -> dict[str, Any]:
         """Those that need no stage."""
+        usual = Options()
+        variant = {
+            "name" if name == "method" else name: value
+            for name in ("method", "goals", "membership", "protect")
+            if (value := getattr(self.options, name)) != getattr(usual, name)
+        }
         return {
             "problem": reports.summary(self.problem),
-            "protect": self.options.protect,
+            "variant": Frozen(variant),
             "products": self.problem.network.products or None,
             "hub_count": len(self.problem.network.hubs or ()) or None,
         }
-
-    def _has_no_middle(self, solved: Solved) -> bool:
-        judged = self.bounds_kind == "payoff" and self.runner.status == "optimal"
-        return (
-            judged and not self.problem.continuous and not reports.level(self.rate(solved.values))
-        )
 
     @property
     def _each(self) -> range:
         return range(len(self.objectives))
 
-    def _weights(self) -> tuple[float, ...]:
-        weights = tuple(self.options.weights or [1.0] * len(self.objectives))
-        if len(weights) != len(self.objectives):
+    def _per_objective(self, noun: str, given: Sequence[float] | None) -> tuple[float, ...]:
+        values = tuple(given or [1.0] * len(self.objectives))
+        if len(values) != len(self.objectives):
             names = listing([f"{o.name} ({o.criterion}, {o.measure})" for o in self.objectives])
             raise InputError(
-                f"{count(len(weights), 'weight')} for {count(len(self.objectives), 'objective')}; "
+                f"{count(len(values), noun)} for {count(len(self.objectives), 'objective')}; "
                 f"give one for each of {names}"
             )
-        return weights
+        return values
 
     @cached_property
-    def _fallback_reason(self) -> str:
+    def fallback_reason(self) -> str:
         if self.options.bounds == "payoff" or len(self.objectives) == 1:
             return ""
         if self.options.protect is not None:

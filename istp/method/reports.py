@@ -16,6 +16,7 @@ from istp.model.results import (
     MarginTotal,
     MarginTotals,
     ObjectiveValue,
+    Priced,
     ProductShipment,
     ProductTotal,
     Shipment,
@@ -70,7 +71,11 @@ def shipments(problem: Problem, plan: Plan) -> Shipments:
         [problem.names[index][at] or None for at in ends[plan.routes].tolist()]
         for index, ends in problem.ends.items()
     )
-    return tuple(map(kind._make, zip(*names, plan.amounts.tolist(), strict=True)))
+    found = Priced(map(kind._make, zip(*names, plan.amounts.tolist(), strict=True)))
+    found.rates = tuple(
+        zip(*(end[plan.routes].tolist() for end in problem.criteria[0].unit), strict=True)
+    )
+    return found
 
 
 def plan_fields(problem: Problem, plan: Plan, prices: Floats | None = None) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Running stages: every answer is checked, a doubtful one is retried, none is solved twice."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -60,6 +60,7 @@ class Runner:
         self._gap = gap if not program.continuous else 0.0
         self.solved: dict[Stage, Solved] = {}
         self._earlier: dict[Stage, Solved] = {}  # those that were not proven at a first try
+        self._learned: list[Solved] = []
 
     def run(self, stage: Stage, share: float = 1.0) -> Solved:
         """Solve `stage` in at most `share` of the time left, or settle for the best plan known."""
@@ -68,6 +69,10 @@ class Runner:
             self.solved[stage] = self._solve(stage, self.clock.share(share))
             self.clock.record(stage.name, start)
         return self.solved[stage]
+
+    def learn(self, plans: Iterable[Plan]) -> None:
+        """Plans that keep the program's bounds, to fall back on."""
+        self._learned += map(self.evaluate, plans)
 
     def reopen(self) -> int:
         """Forget that stages ran out of time, but not their plans. Returns how many there were."""
@@ -92,7 +97,7 @@ class Runner:
 
     @property
     def _known(self) -> list[Solved]:
-        return [*self.solved.values(), *self._earlier.values()]
+        return [*self.solved.values(), *self._earlier.values(), *self._learned]
 
     def _solve(self, stage: Stage, clock: Clock) -> Solved:
         complaints: list[str] = []

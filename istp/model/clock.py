@@ -43,7 +43,13 @@ class Clock:
 
     def share(self, fraction: float) -> "Clock":
         """A clock that runs out after a fraction of the time that is left."""
-        part = Clock(self.remaining() * fraction, self._listener)
+        part = self.within(self.remaining() * fraction)
+        part._listener = self._listener
+        return part
+
+    def within(self, limit: float | None) -> "Clock":
+        """A silent clock with a limit of its own, which is interrupted when this one is."""
+        part = Clock(limit)
         part._interrupted = self._interrupted
         return part
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
+from istp.model import memberships
 from istp.model.errors import InputError
 from istp.model.wording import suggestion
 
 MEASURES = ("lower", "centre", "upper", "width")
 GAP = 1e-6
+METHODS = ("maxmin", "sum", "lexicographic", "goals")
 BOUNDS = ("range", "payoff")
 
 
@@ -26,6 +28,10 @@ class Choices(TypedDict, total=False):
     criteria: Sequence[str] | None
     gap: float
     protect: float | None
+    close: Sequence[str]
+    method: str
+    goals: Sequence[float] | None
+    membership: str
 
 
 @dataclass(frozen=True)
@@ -42,10 +48,19 @@ class Options:
     criteria: Sequence[str] | None = None
     gap: float = GAP
     protect: float | None = None
+    close: Sequence[str] = ()
+    method: str = "maxmin"
+    goals: Sequence[float] | None = None
+    membership: str = "linear"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "measures", _measures(self.measures))
-        object.__setattr__(self, "solver", str(self.solver).lower())
+        for name in ("solver", "method", "membership"):
+            object.__setattr__(self, name, str(getattr(self, name)).strip().lower())
+        close = (self.close,) if isinstance(self.close, str) else tuple(map(str, self.close))
+        object.__setattr__(self, "close", close)
+        if self.goals is not None:
+            object.__setattr__(self, "goals", tuple(map(_goal, _items(self.goals))))
         if self.criteria is not None:
             names = tuple(str(name).strip() for name in _items(self.criteria))
             object.__setattr__(self, "criteria", names)
@@ -62,6 +77,20 @@ class Options:
             raise InputError("--protect changes the measure upper; add that to --measures")
         if self.bounds not in BOUNDS:
             raise InputError(f"unknown bounds '{self.bounds}'; {suggestion(self.bounds, BOUNDS)}")
+        self._check_method()
+
+    def _check_method(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"unknown method '{self.method}'; {suggestion(self.method, METHODS)}")
+        if (self.method == "goals") != (self.goals is not None):
+            raise InputError(
+                "--method goals and --goals go together, like --method goals --goals 1140,1390"
+            )
+        memberships.curve(self.membership)
+        if self.membership != "linear" and (
+            self.method != "maxmin" or len(set(self.weights or ())) > 1
+        ):
+            raise InputError("--membership goes only with --method maxmin and equal weights")
 
 
 def _items(values: Sequence[object]) -> Sequence[object]:
@@ -79,10 +108,19 @@ def _measures(given: Sequence[str]) -> tuple[str, ...]:
 
 
 def _positive(label: str, given: object) -> float:
-    try:
-        value = float(str(given))
-    except ValueError:
-        value = math.nan
-    if not 0 < value < math.inf:
+    if not 0 < (value := _number(given)) < math.inf:
         raise InputError(f"{label} must be a number above 0, not '{given}'")
     return value
+
+
+def _goal(given: object) -> float:
+    if not math.isfinite(value := _number(given)):
+        raise InputError(f"a goal must be a number, not '{given}'")
+    return value
+
+
+def _number(given: object) -> float:
+    try:
+        return float(str(given))
+    except ValueError:
+        return math.nan

@@ -100,6 +100,28 @@ class ProductShipment(NamedTuple):
 Shipments = tuple[Shipment | ProductShipment, ...]
 
 
+class Priced(Shipments):
+    """Shipments that know their `rates`: each one's unit value of the first criterion."""
+
+    rates: tuple[tuple[float, float], ...]
+
+    @property
+    def costs(self) -> list[tuple[float, float]]:
+        pairs = zip(self, self.rates, strict=True)
+        return [(_times(lower, s.amount), _times(upper, s.amount)) for s, (lower, upper) in pairs]
+
+    def to_dict(self) -> list[dict[str, Any]]:
+        return [
+            shipment._asdict() | {"unit_cost": [*rate], "cost": [*cost]}
+            for shipment, rate, cost in zip(self, self.rates, self.costs, strict=True)
+        ]
+
+
+def _times(rate: float, amount: float) -> float:
+    """Without the last bit's dust, so that 3 at 0.1 cost 0.3."""
+    return float(f"{rate * amount:.15g}") + 0.0
+
+
 class MarginTotal(NamedTuple):
     """One row's total. `position` is its θ, λ or α: 1 at the lower end, 0 at the upper."""
 
@@ -188,11 +210,12 @@ class Result(Record):
     notes: tuple[str, ...]
     products: tuple[str, ...] | None = optional()
     hub_count: int | None = optional()
-    protect: float | None = optional()
+    variant: Frozen[Any] = field(default=Frozen({}))  # further choices; JSON has them in `method`
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--format json` prints."""
         data = {"format": FORMAT, **super().to_dict()}
+        data["method"] |= data.pop("variant")
         data["notes"] = data.pop("notes")
         return data
 
@@ -222,11 +245,92 @@ class Rating(Result):
     objectives: tuple[ObjectiveValue, ...]
 
 
+class Violation(NamedTuple):
+    """`kind` is that of a total, such as supply, hub or rule, or else route or integer."""
+
+    kind: str
+    name: str
+    total: float
+    min: float
+    max: float
+
+
+class Move(NamedTuple):
+    """An amount that leaves the `old` route for the `new`. Without one, it is added or dropped."""
+
+    old: str | None
+    new: str | None
+    amount: float
+    saving: tuple[float, float]
+
+
+class Difference(NamedTuple):
+    """What a destination gets in each of two plans."""
+
+    name: str
+    baseline: float
+    plan: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Baseline(Record):
+    """Today's plan. It has no `totals` or `saving` if it uses a closed route."""
+
+    totals: Totals | None
+    saving: Totals | None
+    moves: tuple[Move, ...]
+    violations: tuple[Violation, ...]
+    differences: tuple[Difference, ...]
+
+
+class Alternative(NamedTuple):
+    totals: Totals
+    shipments: Shipments
+
+
+class RateRange(NamedTuple):
+    """The plan stays optimal while this one rate lies within its range."""
+
+    source: str
+    destination: str
+    conveyance: str | None
+    product: str | None
+    amount: float
+    rate: float
+    reduced_cost: float
+    holds_from: float
+    holds_to: float
+
+
+class BoundRange(NamedTuple):
+    """The price holds while this one bound, a row's `end`, lies within its range."""
+
+    kind: str
+    name: str
+    total: float
+    end: str
+    bound: float
+    price: float
+    holds_from: float
+    holds_to: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity(Record):
+    routes: tuple[RateRange, ...]
+    limits: tuple[BoundRange, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Solution(PlanReport, Rating):
-    """The compromise plan."""
+    """The compromise plan. `unmet` is the demand that balancing or shortages leave."""
 
     gap: float | None
+    unmet: tuple[Shortage, ...] | None = optional()
+    baseline: Baseline | None = optional()
+    alternatives: tuple[Alternative, ...] | None = optional()
+    unique: bool | None = optional()
+    sensitivity: Sensitivity | None = optional()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -269,16 +373,7 @@ class Frontier(Result):
     compromise: Point
     error: float | None
     gap: float | None
-
-
-class Violation(NamedTuple):
-    """`kind` is that of a total, such as supply, hub or rule, or else route or integer."""
-
-    kind: str
-    name: str
-    total: float
-    min: float
-    max: float
+    every: bool | None = optional()  # whether unsupported points are listed too
 
 
 class Rival(NamedTuple):

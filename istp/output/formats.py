@@ -1,6 +1,9 @@
 """Every format that a result can take. Each renderer is imported only when it is chosen."""
 
+from functools import partial
+
 from istp.model.results import Frontier, PlanReport, Result
+from istp.model.sweeps import Sweep
 from istp.output import json_text
 
 SUFFIXES = {
@@ -17,7 +20,9 @@ SUFFIXES = {
 PICTURE_SUFFIXES = {".svg": "svg", ".png": "png"}
 
 
-def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes:
+def render(
+    result: Result | Sweep, form: str, frontier: Frontier | None = None, detail: bool = False
+) -> bytes:
     """`frontier` adds the trade-off curve to a report."""
     if form == "json":
         return json_text.render(result.to_dict()).encode()
@@ -27,14 +32,16 @@ def render(result: Result, form: str, frontier: Frontier | None = None) -> bytes
 
         return report.render(result, frontier).encode()
     if form in PICTURE_SUFFIXES.values():
-        from istp.output import charts
+        from istp.output import charts, sweep_charts
 
+        if isinstance(result, Sweep):
+            return charts.saved(partial(sweep_charts.plot, result), form)
         assert frontier
         return charts.saved(lambda: charts.trade_off(frontier), form)
     from istp.output import csv_text, markup
     from istp.output.layout import lay_out
 
-    document = lay_out(result)
+    document = lay_out(result, detail)
     if form == "xlsx":
         from istp.output import tables, workbook
 

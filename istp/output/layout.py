@@ -15,16 +15,20 @@ from istp.model.results import (
     Result,
     Shipment,
     Solution,
-    Violation,
 )
 from istp.model.risk import Risk
 from istp.model.rounding import tidy_number
-from istp.model.wording import count, exact, interval, listing, number
-from istp.output import risk_layout, tables
+from istp.model.sweeps import Sweep
+from istp.model.wording import count, listing, number
+from istp.output import follow_up_layout, risk_layout, sweep_layout, tables
 from istp.output.document import Cell, Document, Table
+from istp.output.sentences import breach
 
 
-def lay_out(result: Result) -> Document:
+def lay_out(result: Result | Sweep, detail: bool = False) -> Document:
+    """With `detail`, a solution's main table has each shipment's costs too."""
+    if isinstance(result, Sweep):
+        return sweep_layout.lay_out(result)
     if isinstance(result, Risk):
         return risk_layout.lay_out(result, _notes(result))
     if isinstance(result, Payoff):
@@ -33,7 +37,7 @@ def lay_out(result: Result) -> Document:
         return _frontier(result)
     if isinstance(result, Audit):
         return _audit(result)
-    return _solution(result) if isinstance(result, Solution) else _check(result)
+    return _solution(result, detail) if isinstance(result, Solution) else _check(result)
 
 
 def _check(result: Result) -> Document:
@@ -44,23 +48,30 @@ def _check(result: Result) -> Document:
     )
 
 
-def _solution(solution: Solution) -> Document:
+def _solution(solution: Solution, detail: bool) -> Document:
     shipments = tables.shipments("Shipments", solution.shipments, solution)
+    main = Table(
+        "Shipments",
+        (ProductShipment if solution.products else Shipment)._fields,
+        solution.shipments,
+    )
     return Document(
         solution.problem.name,
         [
             *_totals(solution),
             *_network(solution),
+            *follow_up_layout.lines(solution),
             *_membership(solution),
             _proof(solution, solution.gap),
         ],
-        [tables.objectives(solution), shipments, *tables.margins(solution)],
+        [
+            tables.objectives(solution),
+            shipments,
+            *tables.margins(solution),
+            *follow_up_layout.extra_tables(solution),
+        ],
         [*_choice(solution), *_notes(solution)],
-        Table(
-            "Shipments",
-            (ProductShipment if solution.products else Shipment)._fields,
-            solution.shipments,
-        ),
+        tables.detailed(main, solution.shipments) if detail else main,
     )
 
 
@@ -94,7 +105,9 @@ def _payoff(payoff: Payoff) -> Document:
 
 def _frontier(frontier: Frontier) -> Document:
     between = " and ".join(f"{o.name} ({_meaning(o)})" for o in frontier.objectives)
-    answer = [f"{count(len(frontier.points), 'corner')} between {between}"]
+    answer = [
+        f"{count(len(frontier.points), 'point' if frontier.every else 'corner')} between {between}"
+    ]
     if frontier.error:
         answer.append(
             f"More exist: the true frontier is within {100 * frontier.error:.2g}% "
@@ -111,7 +124,7 @@ def _frontier(frontier: Frontier) -> Document:
 
 def _audit(audit: Audit) -> Document:
     answer = ["The plan keeps every bound"]
-    if broken := [_breach(violation) for violation in audit.violations]:
+    if broken := [breach(violation) for violation in audit.violations]:
         answer = [f"The plan breaks {count(len(broken), 'bound')}: {listing(broken, 3)}"]
     answer += [*_totals(audit), *_membership(audit), *_standing(audit)]
     shown = [tables.violations(audit)] if broken else []
@@ -119,20 +132,6 @@ def _audit(audit: Audit) -> Document:
     if audit.better:
         shown.append(tables.shipments("A dominating plan", audit.better.shipments, audit))
     return Document(audit.problem.name, answer, shown, _notes(audit), tables.violations(audit))
-
-
-def _breach(violation: Violation) -> str:
-    kind, name, total, lower, upper = violation
-    if kind == "integer":
-        return f"route {name} has {exact(total)} (not whole)"
-    if kind == "balance":
-        return f"hub {name} {'takes in' if total > 0 else 'sends out'} {exact(abs(total))} too much"
-    allowed = interval(0, upper) if total > upper else interval(lower, math.inf)
-    closed = kind == "route" and upper == 0 < total
-    return (
-        f"{name if name.startswith('rule ') else f'{kind} {name}'} has {exact(total)} "
-        f"({'closed' if closed else allowed})"
-    )
 
 
 def _standing(audit: Audit) -> list[str]:
@@ -161,16 +160,15 @@ def _totals(plan: PlanReport) -> list[str]:
     ]
 
 
-def _network(plan: PlanReport) -> list[str]:
+def _network(plan: Solution) -> list[str]:
     lines = []
-    if plan.shortages:
+    if plan.unmet:
         named = [
             f"{s.name}{f' ({s.product})' if s.product else ''}: {number(s.amount)}"
-            for s in plan.shortages
+            for s in plan.unmet
         ]
         lines.append(
-            f"Demand unmet: {number(math.fsum(s.amount for s in plan.shortages))} "
-            f"({listing(named)})"
+            f"Demand unmet: {number(math.fsum(s.amount for s in plan.unmet))} ({listing(named)})"
         )
     if plan.opened is not None:
         lines.append(f"Opened: {listing(plan.opened, 12) or 'none'}")

@@ -14,9 +14,10 @@ from matplotlib.figure import Figure
 
 from istp.model.results import Frontier, MarginTotal, MarginTotals, ProductTotal, Result, Solution
 from istp.model.risk import Risk
+from istp.model.sweeps import Sweep
 from istp.model.version import VERSION
 from istp.model.wording import count, interval, listing, number, printable, spoken
-from istp.output import charts, risk_charts
+from istp.output import charts, risk_charts, sweep_charts
 from istp.output.document import cell_text
 from istp.output.layout import lay_out
 
@@ -24,7 +25,7 @@ from istp.output.layout import lay_out
 _MOST_TOTALS = 12
 
 
-def render(result: Result, frontier: Frontier | None) -> str:
+def render(result: Result | Sweep, frontier: Frontier | None) -> str:
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -45,7 +46,7 @@ def render(result: Result, frontier: Frontier | None) -> str:
         margins=[_margin(m) for m in (plan.supply, plan.demand, plan.conveyance) if m]
         if plan
         else [],
-        figures=_risk_figures(result) if isinstance(result, Risk) else [],
+        figures=_figures(result),
         frontier=frontier,
         curve=frontier and _inline(partial(charts.trade_off, frontier)),
     )
@@ -83,6 +84,13 @@ def _flows(plan: Solution) -> dict[str, Any]:
         sending = count(len(charts.carried(plan.shipments, 0)), "source")
         draw, caption = charts.bars, f"The largest of the {sending} in use."
     return {"legend": legend, "caption": caption, "chart": _inline(partial(draw, plan.shipments))}
+
+
+def _figures(result: Result | Sweep) -> list[tuple[str, str, Markup]]:
+    if isinstance(result, Sweep):
+        caption = "A run without a plan leaves a gap." * any(run.error for run in result.runs)
+        return [("The sweep", caption, _inline(partial(sweep_charts.plot, result)))]
+    return _risk_figures(result) if isinstance(result, Risk) else []
 
 
 def _risk_figures(risk: Risk) -> list[tuple[str, str, Markup]]:

@@ -19,6 +19,8 @@ _COLUMNS = {
     "Z2": "Z2",
     "gap": "",
     "error": "",
+    "Z1_is": "Z1 is",
+    "Z2_is": "Z2 is",
 }
 
 
@@ -43,7 +45,7 @@ def document(results: Iterable[Mapping[str, Any]]) -> Document:
     errors = (
         message if message.startswith(f"{row[0]}:") else f"{row[0]}: {message}"
         for row in rows
-        if isinstance(message := row[-1], str)
+        if isinstance(message := row[-3], str)
     )
     return Document(
         f"Batch of {count(len(rows), 'run')}", [tally], [table], list(dict.fromkeys(errors)), table
@@ -60,4 +62,5 @@ def _row(result: Mapping[str, Any]) -> list[Cell]:
         error = str(Fault(first["message"], first["file"], first["line"]))
         error += f" (and {more} more)" if more else ""
     head = result["file"], result.get("cut"), result["status"], result.get("membership")
-    return [*head, *totals, *values[:2], result.get("gap"), error]
+    meanings = [f"{o['criterion']} {o['measure']}" for o in result.get("objectives", ())]
+    return [*head, *totals, *values[:2], result.get("gap"), error, *[*meanings, None, None][:2]]

@@ -1,6 +1,7 @@
 """The tables that results are made of."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from istp.model.parts import KINDS, role_of
 from istp.model.results import (
@@ -8,6 +9,7 @@ from istp.model.results import (
     Frontier,
     ObjectiveValue,
     PlanReport,
+    Priced,
     Rating,
     Result,
     Shipment,
@@ -46,7 +48,35 @@ def shipments(title: str, plan: Shipments, result: Result) -> Table:
         at for at, name in enumerate(fields) if name != "conveyance" or result.problem.conveyances
     ]
     rows = plan if len(shown) == len(fields) else [[row[at] for at in shown] for row in plan]
-    return Table(title, [fields[at].title() for at in shown], rows)
+    table = Table(title, [fields[at].title() for at in shown], rows)
+    if not isinstance(plan, Priced):
+        return table
+    if all(lower == upper for lower, upper in plan.rates):
+        cells = [(rate[0], cost[0]) for rate, cost in zip(plan.rates, plan.costs, strict=True)]
+        return _widened(table, ("Unit cost", "Cost"), cells)
+    return detailed(table, plan, ("Unit min", "Unit max", "Cost min", "Cost max"))
+
+
+def detailed(
+    table: Table,
+    plan: Shipments,
+    titles: Sequence[str] = ("unit_cost_min", "unit_cost_max", "cost_min", "cost_max"),
+) -> Table:
+    assert isinstance(plan, Priced)
+    return _widened(table, titles, [(*r, *c) for r, c in zip(plan.rates, plan.costs, strict=True)])
+
+
+def _widened(table: Table, titles: Sequence[str], cells: Sequence[Sequence[Cell]]) -> Table:
+    rows = [(*row, *more) for row, more in zip(table.rows, cells, strict=True)]
+    return Table(table.title, [*table.columns, *titles], rows)
+
+
+def of_rows(title: str, rows: Sequence[Any], optional: Sequence[str] = ()) -> Table:
+    """Named tuples under their fields' names."""
+    names = [name.replace("_", " ").capitalize() for name in rows[0]._fields]
+    return table_of(
+        title, dict(zip(names, map(list, zip(*rows, strict=True)), strict=True)), optional
+    )
 
 
 def margins(plan: PlanReport) -> list[Table]:

@@ -9,7 +9,7 @@ from typing import Unpack
 from istp.model.errors import InputError
 from istp.model.problem import Problem
 from istp.reading.building.problem import ProblemBuilder
-from istp.reading.building.readers import PartReader
+from istp.reading.building.readers import Memory, PartReader
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.faults import Place
 from istp.reading.files import PROBLEM_SUFFIXES, SHEET_SUFFIXES, STDIN, display_name, is_workbook
@@ -28,14 +28,22 @@ def load(path: str | os.PathLike[str], **choices: Unpack[ReadingChoices]) -> Pro
     return read_problem(os.fspath(path), Context(**choices))
 
 
-def read_problem(path: str, context: Context) -> Problem:
-    start, parts = context.clock.elapsed(), PartReader(context)
+def read_problem(path: str, context: Context, memory: Memory | None = None) -> Problem:
+    """With a `memory`, what an earlier call has read is not read again."""
+    if memory and (memory.statement is None or memory.cut != context.cut):
+        memory.cut, memory.statement, memory.parts, memory.ceilings = context.cut, None, {}, {}
+    start, parts = context.clock.elapsed(), PartReader(context, memory)
     name, place = "stdin" if path == STDIN else PurePath(path).stem, Place(display_name(path))
+    built: dict[Problem, Statement] = {}
 
     def build(statement: Statement) -> Problem:
-        return ProblemBuilder(statement, place, parts).problem(name)
+        changing = statement._replace(outline=dict(statement.outline))
+        built[problem := ProblemBuilder(changing, place, parts).problem(name)] = statement
+        return problem
 
-    if _is_sheet(path, context):
+    if memory and memory.statement:
+        problem = build(memory.statement)
+    elif _is_sheet(path, context):
         from istp.reading.choice import Choice
 
         problem = Choice(path, parts.books, build).problem()
@@ -46,6 +54,8 @@ def read_problem(path: str, context: Context) -> Problem:
         )
     else:
         problem = build(Statement(read_outline(path, context)))
+    if memory:
+        memory.statement = built.get(problem)
     context.clock.record("reading", start)
     return problem
 

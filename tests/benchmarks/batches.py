@@ -1,6 +1,7 @@
 """A batch against a shell loop, and its memory as it grows."""
 
 import json
+from functools import partial
 
 import yaml
 
@@ -34,3 +35,22 @@ def batch(folder):
         larger / peak,
         at_most=1.2,
     )
+
+
+def sweep(folder):
+    large = folder / "large.yaml"
+    process(ISTP, "new", large, "--random", "50x2000x4", "--costs", "clustered")
+    for path, count, target in ((PAPER, 100, 20), (large, 10, 2)):
+        steps = [f"-{step / 10}%" for step in range(count)]
+        ours, _ = timed(
+            partial(process, ISTP, "sweep", path, "--vary", f"demand.*=[{', '.join(steps)}]")
+        )
+        theirs = sum(
+            timed(partial(process, ISTP, "solve", path, "--set", f"demand.*={step}"))[0]
+            for step in steps
+        )
+        report(
+            f"{count} values on {path.name} ({ours:.1f} s), times faster than a loop",
+            theirs / ours,
+            at_least=target,
+        )

@@ -8,7 +8,8 @@ import numpy as np
 from istp.model.errors import InputError
 from istp.model.parts import Indices, Margin, Plan
 from istp.model.problem import Problem
-from istp.model.rounding import tidy_number, tidy_sum
+from istp.model.results import Shortage
+from istp.model.rounding import tidy, tidy_number, tidy_sum
 from istp.model.wording import exact, interval, listing, number
 
 # Totals typed as equal differ by no more than this share once they are binary fractions.
@@ -127,3 +128,14 @@ def balance_notes(stated: Problem, plan: Plan | None) -> list[str]:
 
 def _exceeds(margin: Margin, flow: float) -> bool:
     return bool(margin.lower.sum() > flow * (1 + _DUST))
+
+
+def unmet(stated: Problem, plan: Plan) -> tuple[Shortage, ...]:
+    """The demand that `plan` leaves short."""
+    demand = stated.demand
+    missing = tidy(
+        demand.lower - stated.program.by_total(stated.program.loads(plan))[1],
+        float(demand.lower.sum()),
+    )
+    rows = np.flatnonzero(missing > 1e-9 * demand.lower).tolist()
+    return tuple(Shortage(demand.names[row], None, float(missing[row])) for row in rows)

@@ -40,6 +40,7 @@ def audit(pipeline: Pipeline, shipments: Iterable[Any], tolerance: float = 0.0) 
     report = reports.plan_fields(routed, plan)
     if not priced:
         report["totals"] = report["breakdown"] = Frozen({})
+        report["shipments"] = tuple(report["shipments"])
     return Audit(**fields, **rating, **report, violations=violations)
 
 

@@ -2,6 +2,7 @@
 
 from itertools import permutations
 
+from istp.method import methods
 from istp.method.pipeline import Pipeline
 from istp.model.errors import InputError
 from istp.model.stage import Stage
@@ -27,7 +28,7 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
     if (name := known.get(given.lower())) is None:
         raise InputError(f"unknown stage '{given}'; {suggestion(given, known.values())}")
     if name == "compromise":
-        return pipeline.compromise_stage() if len(names) > 1 else pipeline.bound_stage(0, "best")
+        return _compromise(pipeline) if len(names) > 1 else pipeline.bound_stage(0, "best")
     if name in bounds:
         q, end = bounds[name]
         if end == "best" or not (
@@ -51,3 +52,13 @@ def _stage(pipeline: Pipeline, given: str) -> Stage:
         if stage.name == name:
             return stage
     raise InputError(f"this problem needs no stage {name}; export compromise instead")
+
+
+def _compromise(pipeline: Pipeline) -> Stage:
+    method = pipeline.options.method
+    if method not in ("maxmin", "sum") or pipeline.options.membership != "linear":
+        raise InputError(
+            "only --method maxmin with linear memberships, and sum, are one model; "
+            "export a stage like best-Z1-then-Z2 or pareto"
+        )
+    return pipeline.compromise_stage() if method == "maxmin" else methods.sum_stage(pipeline)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from istp.method import reports
 from istp.method.bounds import SAME
 from istp.method.pipeline import Pipeline
+from istp.method.questions.every_point import every_point
 from istp.method.runner import Solved
 from istp.model.errors import InputError, SolverError
 from istp.model.results import Frontier, Point
@@ -28,7 +29,7 @@ class _Gap(NamedTuple):
     right: Solved
 
 
-def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
+def trace(pipeline: Pipeline, most_points: int | None = None, every: bool = False) -> Frontier:
     if len(pipeline.objectives) != 2:
         names = listing([f"{o.criterion} ({o.measure})" for o in pipeline.objectives])
         raise InputError(
@@ -39,8 +40,15 @@ def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
         )
     if most_points is not None and most_points < 2:
         raise InputError(f"a frontier needs at least 2 points, not {most_points}")
+    if every and (most_points or not pipeline.problem.integer):
+        raise InputError(
+            "--all needs whole amounts (--integer), since otherwise the points are endless, "
+            "and does not go with --points"
+        )
     compromise = pipeline.compromise()
-    corners, error = _Search(pipeline).corners(most_points or math.inf)
+    corners, error = (
+        every_point(pipeline) if every else _Search(pipeline).corners(most_points or math.inf)
+    )
 
     def point(solved: Solved) -> Point:
         return Point(
@@ -51,11 +59,13 @@ def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
         )
 
     fields = pipeline.result_fields()
-    if not pipeline.problem.continuous:
+    if not (pipeline.problem.continuous or every):
         fields["notes"] += (
             "With whole amounts, fixed costs or other whole choices, only supported points "
             "are listed: those best for "
-            "some weighted sum. Efficient plans may lie between them, the compromise among them.",
+            "some weighted sum. Efficient plans may lie between them, the compromise among them."
+            + " --all lists them too."
+            * pipeline.problem.integer,
         )
     return Frontier(
         **fields,
@@ -64,6 +74,7 @@ def trace(pipeline: Pipeline, most_points: int | None = None) -> Frontier:
         compromise=point(compromise),
         error=error if math.isfinite(error) else None,
         gap=pipeline.runner.gap,
+        every=every or None,
     )
 
 

@@ -1,16 +1,17 @@
 """Reading one margin or table, whether it is written in place or kept in a sheet."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from istp.model.errors import InputError
 from istp.model.parts import Margin
 from istp.reading.context import Context
 from istp.reading.faults import Place
 from istp.reading.problem_file import inline
-from istp.reading.problem_file.keys import Part, Source
+from istp.reading.problem_file.keys import Part, Source, Statement
 from istp.reading.problem_file.references import MARGIN_KEYS, TABLE_KEYS, reference
 from istp.reading.tables.listing import Listing
 from istp.reading.tables.reference import Reference
@@ -21,12 +22,26 @@ if TYPE_CHECKING:
     from istp.reading.layouts.books import Books
 
 
+Value = TypeVar("Value")
+
+
+@dataclass
+class Memory:
+    """What one reading of a file found, for others that differ from it in their settings alone."""
+
+    cut: float | None = None
+    statement: Statement | None = None
+    parts: dict[Hashable, tuple[Source, Any, list[str]]] = field(default_factory=dict)
+    ceilings: dict[str, tuple[Place, str]] = field(default_factory=dict)
+
+
 class PartReader:
     """The sheet readers are imported only for a problem that has a sheet."""
 
-    def __init__(self, context: Context) -> None:
-        self.context = context
+    def __init__(self, context: Context, memory: Memory | None = None) -> None:
+        self.context, self._memory = context, memory
         self.notes: list[str] = []  # of what had to be chosen
+        self._recalled: set[Hashable] = set()
 
     @cached_property
     def books(self) -> "Books":
@@ -43,9 +58,34 @@ class PartReader:
 
     def ceiling(self, kind: str) -> tuple[Place, str] | None:
         """The heading, like Capacity, that makes a margin's amounts "at most"."""
-        return self.books.ceilings.get(kind) if "books" in vars(self) else None
+        found = self.books.ceilings.get(kind) if "books" in vars(self) else None
+        if self._memory and kind in self._recalled:
+            return self._memory.ceilings.get(kind)
+        if self._memory and self._memory.statement is None:
+            self._memory.ceilings |= {kind: found} if found else {}
+        return found
 
     def margin(self, kind: str, part: Source) -> Margin:
+        return self._once(kind, self.context.products, part, lambda: self._margin(kind, part))
+
+    def table(self, slot: Slot, grid: Grid, part: Source) -> Table:
+        return self._once(slot, tuple(grid.axes), part, lambda: self._table(slot, grid, part))
+
+    def _once(
+        self, what: Hashable, shape: Hashable, part: Source, read: Callable[[], Value]
+    ) -> Value:
+        if (memory := self._memory) is None:
+            return read()
+        if known := memory.parts.get(key := (what, shape, id(part))):
+            self.notes += known[2]
+            self._recalled.add(what)
+            return cast(Value, known[1])
+        before, value = len(self.notes), read()
+        if memory.statement is None and not self.context.faults:
+            memory.parts[key] = part, value, self.notes[before:]  # the part keeps its id in use
+        return value
+
+    def _margin(self, kind: str, part: Source) -> Margin:
         if isinstance(part, Part):
             if (pointer := reference(part, kind, MARGIN_KEYS, self.context)) is None:
                 assert isinstance(part.node, Map | List)
@@ -60,7 +100,7 @@ class PartReader:
         assert isinstance(part, Listing)
         return part.margin(kind, self.context)
 
-    def table(self, slot: Slot, grid: Grid, part: Source) -> Table:
+    def _table(self, slot: Slot, grid: Grid, part: Source) -> Table:
         if isinstance(part, Part):
             lone = all(axis.optional for axis in grid.axes)
             if (pointer := reference(part, slot.key, TABLE_KEYS, self.context, lone)) is None:

@@ -1,0 +1,112 @@
+"""What a plan saves against today's, when both pay the same rates."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from istp.method import reports
+from istp.method.objectives import extra_costs
+from istp.method.pipeline import Pipeline
+from istp.method.questions.audit import locate, violations_of
+from istp.model.parts import Criterion, Floats, Indices, Intervals, Plan
+from istp.model.problem import Problem
+from istp.model.results import Baseline, Difference, Frozen, Move, Shipments
+from istp.model.rounding import tidy, tidy_number, tidy_sum
+
+_MOST_MOVES = 10
+
+
+def compare(pipeline: Pipeline, found: Shipments, given: Iterable[Any]) -> Baseline:
+    """Both are priced before anything is closed, as today's plan may well use that."""
+    problem, given = pipeline.unclosed, list(given)
+    violations = tuple(violations_of(*locate(pipeline.problem, given), 0.0))
+    (routed, today, spots), ours = locate(problem, given), locate(problem, found)[1]
+    differences = tuple(_differences(routed, today, problem, ours))
+    if (spots < 0).any():  # a closed route has no rate
+        return Baseline(
+            totals=None, saving=None, moves=(), violations=violations, differences=differences
+        )
+    routes, program = np.union1d(today.routes, ours.routes), problem.program
+    less = tidy(_on(routes, today) - _on(routes, ours), float(np.abs(today.amounts).sum()))
+    changes = np.append(less, program.usage(today) - program.usage(ours))
+    saving = {}
+    for criterion in problem.criteria:
+        pairs = zip(criterion.unit, extra_costs(program, criterion.name), strict=True)
+        saving[criterion.name] = _saving(
+            criterion, changes, Intervals(*(np.append(u[routes], e) for u, e in pairs))
+        )
+    moves = sorted(
+        _moves(problem, routes[less != 0], less[less != 0]), key=lambda m: -sum(m.saving)
+    )
+    return Baseline(
+        totals=reports.criterion_totals(problem, today),
+        saving=Frozen(saving),
+        moves=tuple(move for move in moves[:_MOST_MOVES] if sum(move.saving) > 0),
+        violations=violations,
+        differences=differences,
+    )
+
+
+def _on(routes: Indices, plan: Plan) -> Floats:
+    amounts = np.zeros(len(routes))
+    amounts[np.searchsorted(routes, plan.routes)] = plan.amounts
+    return amounts
+
+
+def _saving(criterion: Criterion, less: Floats, rates: Intervals) -> tuple[float, float]:
+    """What both plans ship alike cancels, whatever its rate."""
+    ends = np.array(rates) * less * (-1 if criterion.sense == "max" else 1)
+    return tidy_sum(ends.min(axis=0)), tidy_sum(ends.max(axis=0))
+
+
+def _differences(
+    routed: Problem, today: Plan, problem: Problem, ours: Plan
+) -> Iterator[Difference]:
+    """The destinations that get another total."""
+    theirs, own = (
+        p.program.by_total(reports.row_totals(p, plan))[1]
+        for p, plan in ((routed, today), (problem, ours))
+    )
+    for row in np.flatnonzero(np.abs(theirs - own) > 1e-6 * np.maximum(theirs, own)).tolist():
+        yield Difference(
+            problem.row_label(problem.program.totals[1], row), float(theirs[row]), float(own[row])
+        )
+
+
+def _moves(problem: Problem, routes: Indices, less: Floats) -> Iterator[Move]:
+    """Per destination and product, the dearest route that loses meets the cheapest that gains."""
+    criterion, product = problem.criteria[0], problem.ends.get("product")
+    dear = np.add(*criterion.unit) * (-1 if criterion.sense == "max" else 1)
+    amounts = dict(zip(routes.tolist(), np.abs(less).tolist(), strict=True))
+    losers = set(routes[less > 0].tolist())
+
+    def place(route: int) -> tuple[int, int]:
+        return problem.routes.destination[route], 0 if product is None else product[route]
+
+    for _, group in groupby(sorted(amounts, key=lambda r: (place(r), dear[r])), place):
+        members = list(group)
+        old, new = (
+            [r for r in members if r in losers],
+            [r for r in members[::-1] if r not in losers],
+        )
+        while old or new:
+            pair = [side[-1] if side else None for side in (old, new)]
+            used = [route for route in pair if route is not None]
+            amount = min(amounts[route] for route in used)
+            signs = np.array([1.0 if route in losers else -1.0 for route in used])
+            rates = Intervals(*(end[used] for end in criterion.unit))
+            labels = [None if route is None else problem.label(route) for route in pair]
+            yield Move(
+                labels[0],
+                labels[1],
+                tidy_number(amount, 100 * amount),
+                _saving(criterion, amount * signs, rates),
+            )
+            for side in filter(None, (old, new)):
+                if math.isclose(amounts[side[-1]], amount):
+                    side.pop()
+                else:
+                    amounts[side[-1]] -= amount

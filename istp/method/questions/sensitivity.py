@@ -1,0 +1,93 @@
+"""What Excel's sensitivity report gives: reduced costs, and how far a rate or a bound may move."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from istp.method import reports
+from istp.method.pipeline import Pipeline
+from istp.model.errors import InputError
+from istp.model.parts import Floats, Plan
+from istp.model.results import BoundRange, RateRange, Sensitivity
+from istp.model.rounding import tidy
+
+_MOST_ROUTES = 500_000
+
+
+def require_linear(pipeline: Pipeline) -> None:
+    if len(pipeline.objectives) > 1:
+        raise InputError(
+            "--sensitivity needs one objective; choose it with --measures centre and "
+            "--criteria NAME"
+        )
+    if not pipeline.problem.continuous or pipeline.options.protect:
+        raise InputError(
+            "--sensitivity goes with neither whole choices nor --protect; try values with "
+            "`istp sweep`"
+        )
+    if not 0 < pipeline.problem.size <= _MOST_ROUTES:
+        raise InputError(f"--sensitivity lists every route, so it takes 1 to {_MOST_ROUTES:,}")
+
+
+def sensitivity(pipeline: Pipeline, plan: Plan) -> tuple[Sensitivity, Floats]:
+    """With the prices that its ranges are about."""
+    from istp.solvers.ranging import ranges
+
+    problem, (objective,) = pipeline.problem, pipeline.objectives
+    program, sign = problem.program, objective.reported(1.0)
+    found = ranges(objective, plan, pipeline.clock)
+    amounts = np.zeros(problem.size)
+    amounts[plan.routes] = plan.amounts
+    size = 100 * float(objective.magnitudes[-1])
+    rates = np.sort([_tidy(sign * end, size) for end in found.rates], axis=0)
+    columns = amounts, sign * objective.unit + 0.0, _tidy(sign * found.reduced, size), *rates
+    names: Any = ((*problem.route_names(route), None)[:4] for route in range(problem.size))
+    routes = (
+        RateRange._make((*own, *row))
+        for own, row in zip(names, np.transpose(columns).tolist(), strict=True)
+    )
+
+    prices, totals = (
+        reports.shadow_prices(problem, objective, found.prices),
+        program.row_totals(plan),
+    )
+    lower, upper, flow = program.row_lower, program.row_upper, float(amounts.sum())
+    binding = np.abs(found.prices) > 1e-9 * objective.magnitudes[0]
+    at_upper = np.where(
+        binding,
+        found.prices < 0,
+        np.isfinite(upper) & ((lower <= 0) | (upper - totals <= totals - lower)),
+    )
+    exact = lower == upper
+    # A bound without a price may move up to the total, and away from it without end.
+    idle = np.where(at_upper, totals, -math.inf), np.where(at_upper, math.inf, totals)
+    own = np.where(binding, found.ends, np.where(exact, totals, idle))
+    own = np.where(
+        exact,
+        own,
+        [
+            own[0].clip(np.where(at_upper, lower, -math.inf)),
+            own[1].clip(max=np.where(at_upper, math.inf, upper)),
+        ],
+    )
+    limits = []
+    for row in np.flatnonzero(np.isfinite(upper) | (lower > 0) | binding).tolist():
+        total, index = program.locate(row)
+        if total.kind != "balance":
+            end = "both" if exact[row] else "max" if at_upper[row] else "min"
+            bound = (upper if at_upper[row] else lower)[row]
+            values = _tidy(
+                np.array([totals[row], bound, *own[:, row]]) * total.unit, 10 * flow * total.unit
+            ).tolist()
+            values[2] = values[2] if total.signed else max(values[2], 0.0)
+            name, price = problem.row_label(total, index), float(prices[row]) / total.unit
+            limits.append(
+                BoundRange(total.kind, name, values[0], end, values[1], price, values[2], values[3])
+            )
+    return Sensitivity(routes=tuple(routes), limits=tuple(limits)), prices
+
+
+def _tidy(values: Floats, size: float) -> Floats:
+    finite = np.isfinite(values)
+    return np.where(finite, tidy(np.where(finite, values, 0), size), values)

@@ -1,0 +1,50 @@
+"""What `sweep` answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from istp.model.errors import EXIT_CODES, IstpError
+from istp.model.results import Frozen, Solution, plain
+from istp.model.version import FORMAT
+
+
+class Run(NamedTuple):
+    """`moved` is the share of all that is shipped that differs from the first plan of the sweep."""
+
+    settings: Frozen[Any]
+    solution: Solution | None
+    error: IstpError | None
+    moved: float | None = None
+
+    @property
+    def status(self) -> str:
+        return self._outcome.status
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"settings": plain(self.settings), **self._outcome.to_dict(), "moved": self.moved}
+
+    @property
+    def _outcome(self) -> Solution | IstpError:
+        outcome = self.solution or self.error
+        assert outcome
+        return outcome
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """A run for each combination of the values in `varied`, the last key varying fastest."""
+
+    name: str
+    varied: Mapping[str, tuple[Any, ...]]
+    runs: tuple[Run, ...]
+
+    @property
+    def status(self) -> str:
+        """That of the run with the highest exit code."""
+        return max((run.status for run in self.runs), key=EXIT_CODES.__getitem__, default="error")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--format json` prints."""
+        runs = [run.to_dict() for run in self.runs]
+        return {"format": FORMAT, "status": self.status, "varied": plain(self.varied), "runs": runs}

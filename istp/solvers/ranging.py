@@ -1,0 +1,70 @@
+"""The ranges over which an optimal plan's basis holds, from HiGHS."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from istp.model.clock import Clock
+from istp.model.errors import SolverError
+from istp.model.parts import Floats, Intervals, Plan
+from istp.model.stage import Objective, Stage
+from istp.solvers import highs, scaling
+from istp.solvers.formulation import Formulation
+
+
+class Ranges(NamedTuple):
+    """In minimising form. `ends` are for each row's bound, where that binds."""
+
+    reduced: Floats
+    rates: Intervals
+    prices: Floats
+    ends: Intervals
+
+
+def ranges(objective: Objective, plan: Plan, clock: Clock) -> Ranges:
+    program, stage = objective.program, Stage("sensitivity", (1.0,))
+    units = next(scaling.candidates(program, [objective], stage))
+    form = Formulation(program, [objective], stage, units, np.arange(program.size))
+    _, lower, upper, (row, column, weight) = rows = form.families[0]
+    values, count = form.values(plan), len(form.cost)
+    # The distance from every bound that the plan is at leads to that plan, and not to a tie.
+    at_ends = _sides(
+        np.bincount(row, weight * values[column], len(lower)).astype(float), lower, upper
+    )
+    towards = _sides(values, form.lower, form.upper) + np.bincount(
+        column, at_ends[row] * weight, count
+    )
+    model = highs.model({"presolve": "off", "solver": "simplex"})
+    highs.add_columns(model, towards, form.lower, form.upper, rows.entries.select(row[:0]))
+    highs.add_rows(model, lower, upper, rows.entries)
+    clock.tell(stage.name)
+    highs.run(model, clock.remaining())
+    highs.check(model.changeColsCost(count, np.arange(count, dtype=np.int32), form.cost))
+    model.setOptionValue("simplex_strategy", 4)  # primal, which stays at an optimal plan
+    highs.run(model, clock.remaining())
+    if highs.status(model) == "time_limit":
+        raise clock.expired()
+    solution = model.getSolution()
+    if highs.status(model) != "optimal" or not np.allclose(solution.col_value, values, 1e-6, 1e-6):
+        raise SolverError("this plan has no basis to give ranges for; try --solver highs")
+    code, found = model.getRanging()
+    highs.check(code)
+    size, scale = program.size, units.rows(program)
+    return Ranges(
+        np.array(solution.col_dual[:size]) * units.cost,
+        Intervals(
+            *(
+                np.array(end.value_[:size]) * units.cost
+                for end in (found.col_cost_dn, found.col_cost_up)
+            )
+        ),
+        np.array(solution.row_dual) * units.value / scale,
+        Intervals(
+            *(np.array(end.value_) * scale for end in (found.row_bound_dn, found.row_bound_up))
+        ),
+    )
+
+
+def _sides(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """1 at the lower end, −1 at the upper, and 0 between them or at both."""
+    return (values <= lower + 1e-8).astype(np.float64) - (values >= upper - 1e-8)
