@@ -33,7 +33,9 @@ _COMMANDS = {
 class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         records = {
-            p.name or "": record for p in self.get_params(ctx) if (record := p.get_help_record(ctx))
+            p.name or "": record
+            for p in self.get_params(ctx)
+            if isinstance(p, click.Option) and (record := p.get_help_record(ctx))
         }
         own = [name for name in records if not any(name in names for names in _OPTIONS.values())]
         for title, names in {"Options": own, **_OPTIONS}.items():

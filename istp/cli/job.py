@@ -1,7 +1,8 @@
 """The course that every command on one problem takes: read, work, print."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from istp.cli import background, streams
 from istp.cli.options import picked
@@ -12,10 +13,12 @@ from istp.model.clock import Clock
 from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError
 from istp.model.options import Choices, Options
 from istp.model.results import Frontier, Result, Shipments
-from istp.model.sweeps import Sweep
 from istp.output import formats
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.load import read_problem, side_files
+
+if TYPE_CHECKING:
+    from istp.model.sweeps import Sweep
 
 Value = TypeVar("Value")
 
@@ -74,15 +77,16 @@ class Job:
             if self.context.settings and outlet.path:  # they may keep a table from being read
                 outlet.spare(side_files(self.file, Context(files=files)))
 
-    def finish(self, result: Result | Sweep, frontier: Frontier | None = None) -> int:
+    def finish(self, result: "Result | Sweep", frontier: Frontier | None = None) -> int:
         start, detail = self.clock.elapsed(), self.flags.get("detail", False)
         for outlet in self.outlets:
             if outlet.form == "table" and outlet.path is None:
                 from istp.output.layout import lay_out
 
-                streams.show(lay_out(result))
+                streams.show(lay_out(result), whole=self.flags.get("all", True))
             else:
-                outlet.send([formats.render(result, outlet.form, frontier, detail)])
+                warn = partial(streams.warn, quiet=self.flags["quiet"])
+                outlet.send([formats.render(result, outlet.form, frontier, detail, warn)])
         self.clock.record("printing", start)
         for activity, seconds in self.clock.timings if self.flags["verbose"] else ():
             streams.err("time", f"{seconds:8.3f} s  {activity}")

@@ -11,7 +11,7 @@ from istp.model.wording import listing
 from istp.output import writing
 
 # Text of another format under such a name would not open.
-_NOT_PLAIN = (".xlsx", ".xls", ".ods", ".html", ".svg", ".png", ".pdf")
+_NOT_PLAIN = (".xlsx", ".xls", ".ods", ".html", ".svg", ".png", ".pdf", ".geojson")
 
 
 class Outlet:

@@ -11,6 +11,7 @@ from istp.cli.commands import Command
 @click.command(cls=Command)
 @click.option("--plans", is_flag=True, help="Add the plan behind each bound.")
 @options.one_problem
+@options.every_row
 @options.printing
 def payoff(file: str, plans: bool, **flags: Any) -> int:
     """Show each objective's best and worst value.

@@ -34,6 +34,7 @@ from istp.cli.outlet import keep_apart
 )
 @options.workers
 @options.one_problem
+@options.every_row
 @options.printing
 def risk(
     file: str,
@@ -55,8 +56,9 @@ def risk(
     from istp.cli.job import Job
     from istp.method.risk.assessment import assess
     from istp.output import conversion, writing
+    from istp.output.formats import PICTURE_SUFFIXES, SUFFIXES
 
-    job = Job(file, flags)
+    job = Job(file, flags, SUFFIXES | PICTURE_SUFFIXES)
     forms = [conversion.form_of(path) for _, path in saved]
     keep_apart([*(outlet.path for outlet in job.outlets), *(path for _, path in saved)])
     with spreading(flags["jobs"], flags["scheduler"]) as spread:

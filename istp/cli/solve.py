@@ -28,13 +28,15 @@ from istp.cli.commands import Command
 )
 @click.option("--detail", is_flag=True, help="Add each shipment's costs to CSV.")
 @options.one_problem
+@options.every_row
 @options.printing
 def solve(
     file: str, baseline: str | None, alternatives: int | None, sensitivity: bool, **flags: Any
 ) -> int:
     """Find the plan that satisfies all objectives best.
 
-    FILE is a problem file, a tableau or a workbook, or - for standard input.
+    FILE is a problem file, a tableau or a workbook, or - for standard input. -o also
+    draws the flows, as .svg or .png, and writes them as .geojson.
 
     \b
     Examples:
@@ -45,10 +47,16 @@ def solve(
     from istp.method.pipeline import Pipeline
     from istp.method.questions import follow_ups
     from istp.model.results import Frontier, Solution
+    from istp.output.formats import MAP_SUFFIXES, PICTURE_SUFFIXES, SUFFIXES
 
-    job = Job(file, flags)
+    job = Job(file, flags, SUFFIXES | PICTURE_SUFFIXES | MAP_SUFFIXES)
 
     def work(pipeline: Pipeline) -> tuple[Solution, Frontier | None]:
+        if any(outlet.form == "geojson" for outlet in job.outlets):
+            from istp.output.geojson import require_places
+
+            names = pipeline.problem.names
+            require_places((*names["source"], *names["destination"]), pipeline.problem.places)
         today = None if baseline is None else job.plan(baseline, pipeline)
         solution = follow_ups.solve(pipeline, today, alternatives, sensitivity)
         if all(outlet.form != "html" for outlet in job.outlets):

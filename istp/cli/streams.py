@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 
 from istp.model.wording import printable
-from istp.output.document import Document
+from istp.output.document import Document, abridged
 from istp.output.text import encodable
 
 
@@ -47,8 +47,11 @@ def has_colour() -> bool:
     return is_terminal() and not os.environ.get("NO_COLOR") and os.getenv("TERM") != "dumb"
 
 
-def show(document: Document) -> None:
+def show(document: Document, whole: bool = True) -> None:
+    """Unless it is to be `whole`, a terminal gets only the largest rows of a long table."""
     from istp.output import terminal
 
+    if is_terminal() and not whole:
+        document = abridged(document, "--all prints them, and so does -o FILE")
     settings = {"window": shutil.get_terminal_size().columns} if is_terminal() else {}
     out(terminal.render(document, sys.stdout.encoding, has_colour(), **settings))

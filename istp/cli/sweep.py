@@ -16,7 +16,8 @@ from istp.cli.commands import Command
     required=True,
     metavar="KEY=VALUES",
     help="[a, b, c] or from:to:step, for a key of --set, or for cut, bounds, measures, weights, "
-    "method, protect or close. Repeatable, which gives all combinations.",
+    "method, goals, membership, criteria, protect or close. Repeatable, which gives all "
+    "combinations.",
 )
 @options.workers
 @options.one_problem

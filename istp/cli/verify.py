@@ -17,6 +17,7 @@ from istp.cli.commands import Command
     metavar="AMOUNT",
     help="By how much a total may miss its bound, for a plan with few decimals.",
 )
+@options.every_row
 @options.printing
 def verify(file: str, plan: str, tolerance: float, **flags: Any) -> int:
     """Audit a plan: what it breaks, and how good it is.

@@ -74,12 +74,16 @@ class Pipeline:
         if len(rated) == 1 and self.problem.continuous and solved.prices is not None:
             prices = reports.shadow_prices(self.problem, self.objectives[0], solved.prices)
         fields = reports.plan_fields(self.problem, solved.plan, prices)
+        first = self.run(self.bound_stage(0, "best"))
         balanced = self.problem is not self.stated
         unmet = balancing.unmet(self.stated, solved.plan) if balanced else fields.get("shortages")
         return Solution(
             **self.result_fields(solved),
             **fields,
             unmet=unmet or None,
+            places=self.problem.places,
+            reliefs=reports.reliefs(self.problem, self.objectives[0], first.prices),
+            maximises=self.problem.criteria[0].sense == "max",
             membership=reports.level(rated),
             objectives=rated,
             gap=self.runner.gap,
@@ -245,6 +249,7 @@ class Pipeline:
         return {
             "problem": reports.summary(self.problem),
             "variant": Frozen(variant),
+            "units": self.problem.units or None,
             "products": self.problem.network.products or None,
             "hub_count": len(self.problem.network.hubs or ()) or None,
         }

@@ -19,6 +19,7 @@ from istp.model.results import (
     Priced,
     ProductShipment,
     ProductTotal,
+    Relief,
     Shipment,
     Shipments,
     Summary,
@@ -152,6 +153,33 @@ def shadow_prices(problem: Problem, objective: Objective, duals: Floats) -> Floa
         parts[axis][:] -= shift
     size = 100 * max(float(np.abs(duals).max()), float(objective.magnitudes[0]))
     return tidy(prices * objective.reported(1.0), size)
+
+
+def reliefs(problem: Problem, objective: Objective, duals: Floats | None) -> tuple[Relief, ...]:
+    """The bounds whose room is worth most. Delivering less is no advice, and nor is moving an exact
+    amount.
+    """
+    if duals is None or not problem.continuous:
+        return ()
+    program, found = problem.program, []
+    prices = shadow_prices(problem, objective, duals)[: program.starts[-1]] * objective.reported(
+        1.0
+    )
+    wanted = np.repeat(
+        [t.kind not in ("demand", "balance") for t in program.totals], np.diff(program.starts)
+    )
+    wanted &= (np.abs(prices) > 1e-7 * objective.magnitudes[0]) & (
+        program.row_lower < program.row_upper
+    )
+    wanted &= (prices < 0) | (program.row_lower > 0)
+    for row in np.argsort(-np.abs(prices) * wanted, kind="stable")[
+        : min(wanted.sum(), 10)
+    ].tolist():
+        total, index = program.locate(row)
+        end, bound = ("max", total.upper[index]) if prices[row] < 0 else ("min", total.lower[index])
+        name, worth = problem.row_label(total, index), abs(float(prices[row])) / total.unit
+        found.append(Relief(total.kind, name, end, float(bound * total.unit), worth))
+    return tuple(found)
 
 
 def _terms(problem: Problem, criterion: Criterion, plan: Plan) -> list[tuple[str, Floats]]:

@@ -1,6 +1,7 @@
 """Checking the arrays that a caller builds a problem from."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from istp.model import limits
 from istp.model.errors import InputError
 from istp.model.parts import (
     KINDS,
+    ROLES,
     Criterion,
     Floats,
     Intervals,
@@ -19,6 +21,7 @@ from istp.model.parts import (
     Routes,
     no_conveyance,
 )
+from istp.model.wording import listing
 
 Shape = tuple[int, ...]
 
@@ -143,3 +146,31 @@ def _check_amounts(label: str, ends: Intervals) -> None:
 def _refuse(label: str, wrong: Mask, complaint: str) -> None:
     if wrong.any():
         raise InputError(f"{label}{np.argwhere(wrong)[0].tolist()} {complaint}")
+
+
+def warn_of_labels(
+    amounts: Sequence[Any],
+    names: Sequence[Sequence[str] | None],
+    tables: Sequence[Any],
+    criteria: Mapping[str, Any],
+) -> None:
+    """Arrays go by position, so pandas labels that say otherwise are probably a mistake."""
+    tables = [
+        *tables,
+        *(t for parts in criteria.values() if isinstance(parts, Mapping) for t in parts.values()),
+    ]
+    for axis, (own, given) in enumerate(zip(amounts, names, strict=True)):
+        labels = [] if given is None else [[*map(str, given)]]
+        for value, at in ((own, 0), *((table, axis) for table in tables)):
+            axes = getattr(value, "axes", ())
+            # A RangeIndex is no label, and a MultiIndex is not that of one margin.
+            if at < len(axes) and type(axes[at]).__name__ not in ("RangeIndex", "MultiIndex"):
+                labels.append([*map(str, axes[at])])
+        if other := next((own for own in labels if own != labels[0]), None):
+            warnings.warn(
+                f"the {ROLES[axis]}s are labelled {listing(labels[0])} in one argument but "
+                f"{listing(other)} "
+                "in another, and from_arrays goes by position; use Problem.from_frames to "
+                "match them by label",
+                stacklevel=3,
+            )

@@ -106,6 +106,11 @@ class SolverError(IstpError):
     """The solver failed, or its answer did not pass the check."""
 
 
+def cause(error: IstpError) -> str:
+    """Its first fault, without the advice on how to write a file, which suits no variant of one."""
+    return str(error.faults[0]).partition(". Write {")[0]
+
+
 def explained(error: BaseException) -> IstpError:
     """Any exception as one that can be shown to the user."""
     if isinstance(error, IstpError):

@@ -20,6 +20,7 @@ from istp.model.parts import (
     Routes,
 )
 from istp.model.program import Program
+from istp.model.results import Frozen
 from istp.model.totals import Constant, Total
 from istp.model.translation import translate
 
@@ -46,6 +47,8 @@ class Problem:
     notes: tuple[str, ...] = ()  # how it differs from its file, for every result to repeat
     saved_plan: Plan | None = field(default=None, repr=False)  # that its workbook holds
     network: Network = field(default_factory=Network, repr=False)
+    units: Frozen[str] = field(default=Frozen({}), repr=False)  # of "amount", and of each criterion
+    places: Frozen[tuple[float, float]] = field(default=Frozen({}), repr=False)  # north and east
 
     def __post_init__(self) -> None:
         tables = [self.route_limit, *(t for c in self.criteria for t in (c.unit, c.fixed))]
@@ -85,6 +88,12 @@ class Problem:
         `criteria` maps names to `{"unit": table, "fixed": table, "sense": "max"}`, as in a file.
         The file's other keys, such as `products`, `hubs` and `rules`, take what they take there.
         """
+        arrays.warn_of_labels(
+            (supply, demand, conveyance),
+            (sources, destinations, conveyances),
+            (cost, fixed_cost, route_limit),
+            criteria or {},
+        )
         if network:
             from istp.reading.python_data import from_arrays
 
@@ -104,6 +113,16 @@ class Problem:
         from istp.reading.python_data import from_dict
 
         return from_dict(data, cut)
+
+    @classmethod
+    def from_frames(cls, supply: Any, demand: Any, cost: Any = None, **keys: Any) -> "Problem":
+        """Build a problem from pandas Series and DataFrames, wide or long, matched by their labels.
+
+        The keywords are a problem file's keys. Any margin or table may be a pandas object.
+        """
+        from istp.reading.frames import from_frames
+
+        return from_frames({"supply": supply, "demand": demand, "cost": cost, **keys})
 
     @property
     def margins(self) -> tuple[Margin, Margin, Margin]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, TypeVar
 
+from istp.model.presenting import Presentable
 from istp.model.version import FORMAT
 
 Value = TypeVar("Value")
@@ -201,7 +202,7 @@ class Record:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Record):
+class Result(Record, Presentable):
     """What every command's answer has."""
 
     status: str
@@ -210,6 +211,7 @@ class Result(Record):
     notes: tuple[str, ...]
     products: tuple[str, ...] | None = optional()
     hub_count: int | None = optional()
+    units: Frozen[str] | None = optional()
     variant: Frozen[Any] = field(default=Frozen({}))  # further choices; JSON has them in `method`
 
     def to_dict(self) -> dict[str, Any]:
@@ -283,6 +285,16 @@ class Baseline(Record):
     differences: tuple[Difference, ...]
 
 
+class Relief(NamedTuple):
+    """What a unit more room at one bound is worth to the first objective."""
+
+    kind: str
+    name: str
+    end: str
+    bound: float
+    worth: float
+
+
 class Alternative(NamedTuple):
     totals: Totals
     shipments: Shipments
@@ -331,6 +343,10 @@ class Solution(PlanReport, Rating):
     alternatives: tuple[Alternative, ...] | None = optional()
     unique: bool | None = optional()
     sensitivity: Sensitivity | None = optional()
+    # For the report alone.
+    places: Frozen[tuple[float, float]] = field(default=Frozen({}), repr=False, compare=False)
+    reliefs: tuple[Relief, ...] = field(default=(), repr=False, compare=False)
+    maximises: bool = field(default=False, repr=False, compare=False)  # its first criterion
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from istp.model.errors import EXIT_CODES, IstpError
+from istp.model.presenting import Presentable
 from istp.model.results import Frozen, Solution, plain
 from istp.model.version import FORMAT
 
 
 class Run(NamedTuple):
-    """`moved` is the share of all that is shipped that differs from the first plan of the sweep."""
+    """`moved` is how far its amounts are from those of the first plan, over the sum of both."""
 
     settings: Frozen[Any]
     solution: Solution | None
@@ -32,12 +33,16 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sweep:
+class Sweep(Presentable):
     """A run for each combination of the values in `varied`, the last key varying fastest."""
 
     name: str
     varied: Mapping[str, tuple[Any, ...]]
     runs: tuple[Run, ...]
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        return next((run.solution.units or {} for run in self.runs if run.solution), {})
 
     @property
     def status(self) -> str:

@@ -24,11 +24,20 @@ def number(value: float) -> str:
     return exact(value) if text == "1" and value < 1 else text
 
 
+def figure(value: float) -> str:
+    """A `number` for people to read, with thousands separators from five digits on."""
+    text = number(value)
+    if not 1e4 <= abs(value) < 1e15:
+        return text
+    whole, point, rest = text.partition(".")
+    return f"{int(whole):,}{point}{rest}"
+
+
 def spoken(value: float) -> str:
     """Rounded and grouped, for a sentence whose exact figure stands in a table."""
-    if not 10 <= abs(value) < 1e15:
-        return number(value)
-    return f"{value:,.{0 if abs(value) >= 100_000 else 2}f}".removesuffix(".00")
+    if not 1 <= abs(value) < 1e15:
+        return f"{value + 0.0:.3g}" if abs(value) < 1 else number(value)
+    return f"{value:,.{0 if abs(value) >= 1000 else 2}f}".removesuffix(".00")
 
 
 def exact(value: float) -> str:

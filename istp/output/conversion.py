@@ -41,6 +41,7 @@ def _margins(problem: Problem) -> list[Margin]:
 def _lines(problem: Problem) -> Iterator[str]:
     tree: dict[str, Tree] = {"format": str(FORMAT), **spelling.settings(problem)}
     tree |= {m.kind: spelling.margin(m, problem.network.products) for m in _margins(problem)}
+    tree |= {"places": spelling.places(problem)} if problem.places else {}
     senses = {criterion.name: criterion.sense for criterion in problem.criteria}
     criteria: dict[str, Any] = {}
     for keys, values in spelling.route_tables(problem):
@@ -91,6 +92,9 @@ def _sheets(problem: Problem) -> list[Table]:
             settings[".".join(keys)] = {"sheet": "routes", "value": [*map(spelling.name, titles)]}
     settings |= {f"criteria.{c.name}.sense": "max" for c in problem.criteria if c.sense == "max"}
     sheets.append(Table("routes", list(columns), list(zip(*columns.values(), strict=True))))
+    if problem.places:
+        rows = [(name, *spot) for name, spot in problem.places.items()]
+        sheets.append(Table("places", ("name", "latitude", "longitude"), rows))
     if rules := [
         spelling.rule(problem, rule) | {"name": rule.name} for rule in problem.network.rules
     ]:

@@ -12,14 +12,14 @@ _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n\[{]|^\s|\s$')
 
 
 def render(table: Table) -> str:
-    return "".join(map(line, [[*map(_heading, table.columns)], *table.rows]))
+    return "".join(map(line, [[*map(heading, table.columns)], *table.rows]))
 
 
 def line(cells: Sequence[Cell]) -> str:
     return ",".join(map(_cell, cells)) + "\n"
 
 
-def _heading(name: str) -> str:
+def heading(name: str) -> str:
     name = re.sub(r"μ\((\w+)\)", r"membership_\1", name)
     return name[0].lower() + name[1:] if name[1:2].islower() else name
 

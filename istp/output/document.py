@@ -1,10 +1,10 @@
 """A result laid out for reading, before any format is chosen."""
 
-import math
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
-from istp.model.wording import number, printable
+from istp.model.wording import figure, printable
 
 Cell = str | float | None
 
@@ -13,6 +13,12 @@ class Table(NamedTuple):
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
+    units: Sequence[str] = ()  # of the first columns
+    lead: Sequence[str] = ()  # lines above it, on a sheet
+
+    def headings(self) -> list[str]:
+        pairs = zip_longest(self.columns, self.units)
+        return [f"{name} ({unit})" if unit else name for name, unit in pairs]
 
     def numeric(self) -> list[bool]:
         """Which columns hold no text."""
@@ -36,6 +42,27 @@ class Document(NamedTuple):
 
 
 def cell_text(cell: Cell) -> str:
-    if cell is None or cell == -math.inf:
+    if cell is None:
         return "-"
-    return printable(cell) if isinstance(cell, str) else number(cell)
+    return printable(cell) if isinstance(cell, str) else figure(cell)
+
+
+def abridged(document: Document, remedy: str, longest: int = 40, shown: int = 15) -> Document:
+    """Each long table with its largest rows alone, or else its first."""
+
+    def cut(table: Table) -> Table:
+        if len(table.rows) <= longest or table.title in ("Runs", "Frontier"):
+            return table
+        rows, which = table.rows, "first"
+        for at in [at for at, name in enumerate(table.columns) if name in ("Amount", "Total")][:1]:
+            rows, which = sorted(rows, key=lambda row: -float(row[at] or 0)), "largest"
+        return table._replace(
+            title=f"{table.title}: the {shown} {which} of {len(rows):,}", rows=rows[:shown]
+        )
+
+    tables = [*map(cut, document.tables)]
+    if all(short is whole for short, whole in zip(tables, document.tables, strict=True)):
+        return document
+    return document._replace(
+        tables=tables, notes=[*document.notes, f"Some rows are left out; {remedy}."]
+    )

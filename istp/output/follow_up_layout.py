@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from istp.model.results import Baseline, Solution
-from istp.model.wording import count, listing, number
+from istp.model.wording import count, figure, listing
 from istp.output import tables
 from istp.output.document import Cell, Table
 from istp.output.sentences import breach
+from istp.output.units import suffix
 
 
 def lines(solution: Solution) -> Iterator[str]:
@@ -26,14 +27,17 @@ def lines(solution: Solution) -> Iterator[str]:
 def _baseline(solution: Solution, baseline: Baseline) -> Iterator[str]:
     gains = {o.criterion for o in solution.objectives if o.sense == "max"}
     for name, (least, most) in (baseline.saving or {}).items():
-        span = number(least) + (f" to {number(most)}" if most != least else "")
-        yield f"{'Gain' if name in gains else 'Saving'} in {name} against the baseline: {span}"
+        span = figure(least) + (f" to {figure(most)}" if most != least else "")
+        yield (
+            f"{'Gain' if name in gains else 'Saving'} in {name} against the baseline: "
+            f"{span}{suffix(solution.units, name)}"
+        )
     if baseline.saving is None:
         yield "The baseline uses a closed route, so it has no cost to compare with"
     if broken := [breach(violation) for violation in baseline.violations]:
         yield f"The baseline breaks {count(len(broken), 'bound')}: {listing(broken, 3)}"
     if other := [
-        f"{d.name} ({number(d.baseline)}, not {number(d.plan)})" for d in baseline.differences
+        f"{d.name} ({figure(d.baseline)}, not {figure(d.plan)})" for d in baseline.differences
     ]:
         yield f"The baseline delivers other totals to {listing(other, 3)}"
 
@@ -44,7 +48,9 @@ def extra_tables(solution: Solution) -> Iterator[Table]:
         rows: list[Sequence[Cell]] = [
             (n, *ends, *baseline.saving[n]) for n, ends in baseline.totals.items()
         ]
-        yield Table("Baseline", ["Criterion", "Least", "Most", "Saving min", "Saving max"], rows)
+        yield Table(
+            "Baseline", ["Criterion", "Total min", "Total max", "Saving min", "Saving max"], rows
+        )
     if baseline and baseline.moves:
         rows = [(move.old, move.new, move.amount, *move.saving) for move in baseline.moves]
         yield Table(

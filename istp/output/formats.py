@@ -1,10 +1,16 @@
 """Every format that a result can take. Each renderer is imported only when it is chosen."""
 
-from functools import partial
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from istp.model.results import Frontier, PlanReport, Result
-from istp.model.sweeps import Sweep
+from istp.model.errors import InputError
+from istp.model.results import Frontier, PlanReport, Result, Solution
 from istp.output import json_text
+
+if TYPE_CHECKING:
+    from istp.model.sweeps import Sweep
+    from istp.output.document import Document
 
 SUFFIXES = {
     ".txt": "table",
@@ -18,39 +24,61 @@ SUFFIXES = {
     ".htm": "html",
 }
 PICTURE_SUFFIXES = {".svg": "svg", ".png": "png"}
+MAP_SUFFIXES = {".geojson": "geojson"}
+# The sheets of format 1, which keep their places.
+_FIRST_SHEETS = ("Answer", "Objectives", "Shipments", "Supply", "Demand", "Conveyance", "Totals")
 
 
 def render(
-    result: Result | Sweep, form: str, frontier: Frontier | None = None, detail: bool = False
+    result: "Result | Sweep",
+    form: str,
+    frontier: Frontier | None = None,
+    detail: bool = False,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> bytes:
     """`frontier` adds the trade-off curve to a report."""
     if form == "json":
         return json_text.render(result.to_dict()).encode()
-    frontier = result if isinstance(result, Frontier) else frontier
     if form == "html":
         from istp.output import report
 
-        return report.render(result, frontier).encode()
+        return report.render(result, result if isinstance(result, Frontier) else frontier).encode()
     if form in PICTURE_SUFFIXES.values():
-        from istp.output import charts, sweep_charts
+        from istp.output import charts, pictures
 
-        if isinstance(result, Sweep):
-            return charts.saved(partial(sweep_charts.plot, result), form)
-        assert frontier
-        return charts.saved(lambda: charts.trade_off(frontier), form)
-    from istp.output import csv_text, markup
+        return charts.saved(pictures.main(result), form, warn)
+    if form == "geojson":
+        from istp.output import geojson
+
+        if not isinstance(result, Solution):
+            raise InputError("only the plan of `solve` can be written as GeoJSON")
+        return geojson.render(result).encode()
+    from istp.output import csv_text, latex, markdown
     from istp.output.layout import lay_out
 
     document = lay_out(result, detail)
     if form == "xlsx":
-        from istp.output import tables, workbook
-
-        totals = [tables.totals(result)] if isinstance(result, PlanReport) else []
-        return workbook.render([*document.sheets(), *totals])
+        return _workbook(result, document)
     if form == "csv":
         return csv_text.render(document.main).encode(errors="backslashreplace")
     if form == "table":
         from istp.output import terminal
 
         return terminal.render(document).encode()
-    return (markup.markdown if form == "markdown" else markup.latex)(document).encode()
+    return (markdown.render if form == "markdown" else latex.render)(document).encode()
+
+
+def _workbook(result: "Result | Sweep", document: "Document") -> bytes:
+    from istp.output import plan_sheets, tables, units, workbook
+
+    sheets = document.sheets()
+    if isinstance(result, PlanReport):
+        sheets.append(units.with_row_units(tables.totals(result), result.units))
+    if isinstance(result, Solution):
+        later = [sheet for sheet in sheets if sheet.title not in _FIRST_SHEETS]
+        sheets = [
+            *(s for s in sheets if s.title in _FIRST_SHEETS),
+            *plan_sheets.sheets(result),
+            *later,
+        ]
+    return workbook.render(sheets, formatted=True, front="Summary")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
 
 from istp.model.parts import ROLES
 from istp.model.results import (
@@ -16,28 +17,44 @@ from istp.model.results import (
     Shipment,
     Solution,
 )
-from istp.model.risk import Risk
 from istp.model.rounding import tidy_number
-from istp.model.sweeps import Sweep
-from istp.model.wording import count, listing, number
-from istp.output import follow_up_layout, risk_layout, sweep_layout, tables
+from istp.model.wording import count, figure, listing
+from istp.output import follow_up_layout, tables
 from istp.output.document import Cell, Document, Table
 from istp.output.sentences import breach
+from istp.output.units import labelled, suffix
+
+if TYPE_CHECKING:
+    from istp.model.risk import Risk
+    from istp.model.sweeps import Sweep
 
 
-def lay_out(result: Result | Sweep, detail: bool = False) -> Document:
+def lay_out(result: "Result | Sweep", detail: bool = False) -> Document:
     """With `detail`, a solution's main table has each shipment's costs too."""
-    if isinstance(result, Sweep):
+    if not isinstance(result, Result):
+        from istp.output import sweep_layout
+
         return sweep_layout.lay_out(result)
-    if isinstance(result, Risk):
-        return risk_layout.lay_out(result, _notes(result))
-    if isinstance(result, Payoff):
-        return _payoff(result)
-    if isinstance(result, Frontier):
-        return _frontier(result)
-    if isinstance(result, Audit):
-        return _audit(result)
-    return _solution(result, detail) if isinstance(result, Solution) else _check(result)
+    if isinstance(result, Rating):
+        document = (
+            _audit(result)
+            if isinstance(result, Audit)
+            else _solution(cast(Solution, result), detail)
+        )
+        optimised = result.objectives[0].criterion
+        first = next(iter(cast(PlanReport, result).totals), optimised)
+    elif isinstance(result, Payoff | Frontier):
+        document = _payoff(result) if isinstance(result, Payoff) else _frontier(result)
+        first, optimised = "", result.objectives[0].criterion
+    elif type(result) is Result:
+        return _check(result)
+    else:
+        from istp.output import risk_layout
+
+        risk = cast("Risk", result)
+        document, first = risk_layout.lay_out(risk, _notes(risk)), risk.criterion
+        optimised = first
+    return labelled(document, result.units, first, optimised)
 
 
 def _check(result: Result) -> Document:
@@ -78,8 +95,10 @@ def _solution(solution: Solution, detail: bool) -> Document:
 def _payoff(payoff: Payoff) -> Document:
     names = [objective.name for objective in payoff.objectives]
     answer = [
-        f"{o.name} ({_meaning(o)}): best {number(o.best or 0)}, "
-        f"worst {'unbounded' if o.worst is None else number(o.worst)}"
+        f"{o.name} ({_meaning(o)}): best {figure(o.best or 0)}, "
+        f"worst {'unbounded' if o.worst is None else figure(o.worst)}"
+        + suffix(payoff.units, o.criterion)
+        * (o.worst is not None)
         for o in payoff.objectives
     ]
     bounds = Table(
@@ -140,11 +159,11 @@ def _standing(audit: Audit) -> list[str]:
     if audit.compromise and audit.membership is not None:
         level = audit.compromise.membership
         behind = round(level - audit.membership, 9)
-        more = f"{number(abs(behind))} {'more' if behind > 0 else 'less'}" if behind else "the same"
-        lines.append(f"The compromise has μ {number(level)}: {more}")
+        more = f"{figure(abs(behind))} {'more' if behind > 0 else 'less'}" if behind else "the same"
+        lines.append(f"The compromise has μ {figure(level)}: {more}")
     elif first.value is not None and first.best is not None:
         apart = tidy_number(abs(first.value - first.best), abs(first.best))
-        lines.append(f"The optimum is {number(first.best)}: {number(apart)} away")
+        lines.append(f"The optimum is {figure(first.best)}: {figure(apart)} away")
     verdicts = {
         True: ["Dominated: another plan is no worse on any objective, and better on one"],
         False: ["No plan dominates it"],
@@ -153,9 +172,11 @@ def _standing(audit: Audit) -> list[str]:
     return lines + verdicts[audit.dominated]
 
 
-def _totals(plan: PlanReport) -> list[str]:
+def _totals(plan: Solution | Audit) -> list[str]:
     return [
-        f"Total {name}: {number(lower)}" + (f" to {number(upper)}" if upper != lower else "")
+        f"Total {name}: {figure(lower)}"
+        + (f" to {figure(upper)}" if upper != lower else "")
+        + suffix(plan.units, name)
         for name, (lower, upper) in plan.totals.items()
     ]
 
@@ -164,12 +185,11 @@ def _network(plan: Solution) -> list[str]:
     lines = []
     if plan.unmet:
         named = [
-            f"{s.name}{f' ({s.product})' if s.product else ''}: {number(s.amount)}"
+            f"{s.name}{f' ({s.product})' if s.product else ''}: {figure(s.amount)}"
             for s in plan.unmet
         ]
-        lines.append(
-            f"Demand unmet: {number(math.fsum(s.amount for s in plan.unmet))} ({listing(named)})"
-        )
+        short = figure(math.fsum(s.amount for s in plan.unmet)) + suffix(plan.units, "amount")
+        lines.append(f"Demand unmet: {short} ({listing(named)})")
     if plan.opened is not None:
         lines.append(f"Opened: {listing(plan.opened, 12) or 'none'}")
     return lines
@@ -191,7 +211,7 @@ def _membership(rating: Rating) -> list[str]:
     if rating.membership is None or len(rating.objectives) == 1:
         return []
     doubt = "" if all(o.proven for o in rating.objectives) else ", not proven"
-    return [f"Membership μ: {number(rating.membership)} ({rating.method.bounds} bounds{doubt})"]
+    return [f"Membership μ: {figure(rating.membership)} ({rating.method.bounds} bounds{doubt})"]
 
 
 def _proof(result: Result, gap: float | None) -> str:

@@ -55,6 +55,8 @@ def settings(problem: Problem) -> dict[str, Tree]:
     }
     found: dict[str, Tree] = {"name": name(problem.name)}
     found.update((key, "true") for key, on in flags.items() if on)
+    if problem.units:
+        found["units"] = {name(key): name(unit) for key, unit in problem.units.items()}
     if network.products:
         found["products"] = [*map(name, network.products)]
     if network.overhead:
@@ -73,6 +75,10 @@ def settings(problem: Problem) -> dict[str, Tree]:
             name(key): _value(limit, limit) for key, limit in network.budgets.items()
         }
     return found
+
+
+def places(problem: Problem) -> dict[str, Tree]:
+    return {name(key): [_value(end, end) for end in spot] for key, spot in problem.places.items()}
 
 
 def margin(own: Margin, products: Sequence[str]) -> Tree:

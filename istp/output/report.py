@@ -1,28 +1,32 @@
-"""A result as one HTML page that needs nothing else."""
+"""A result as one HTML page that needs nothing else, in the order of someone who must decide."""
 
-import math
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 from markupsafe import Markup
-from matplotlib.figure import Figure
 
-from istp.model.results import Frontier, MarginTotal, MarginTotals, ProductTotal, Result, Solution
+from istp.model.results import Frontier, Result, Solution
 from istp.model.risk import Risk
 from istp.model.sweeps import Sweep
 from istp.model.version import VERSION
-from istp.model.wording import count, interval, listing, number, printable, spoken
-from istp.output import charts, risk_charts, sweep_charts
-from istp.output.document import cell_text
+from istp.model.wording import printable, spoken
+from istp.output import charts, digest, pictures, plan_charts, report_parts, risk_charts
+from istp.output.document import abridged, cell_text
 from istp.output.layout import lay_out
+from istp.output.plotting import Figure
 
-# A margin shows this many of its totals as bars. The tables have them all.
-_MOST_TOTALS = 12
+# A plan's page stays small enough to send: past the first, a table shows its largest rows.
+_LONG, _SHOWN = 300, 100
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    chart: Markup
 
 
 def render(result: Result | Sweep, frontier: Frontier | None) -> str:
@@ -33,118 +37,66 @@ def render(result: Result | Sweep, frontier: Frontier | None) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters |= {"cell": cell_text, "number": number}
+    environment.filters |= {"cell": cell_text, "spoken": spoken}
+    environment.globals["span"] = digest.span
     template = environment.from_string(
         files("istp.output").joinpath("report.html").read_text("utf-8")
     )
-    plan = result if isinstance(result, Solution) else None
+    document = lay_out(result)
+    plan: dict[str, Any] | None = None
+    if isinstance(result, Solution):
+        plan = report_parts.of(result)
+        document = document._replace(
+            tables=abridged(document, "", _LONG, _SHOWN).tables,
+        )
+    curve = frontier and _curve(
+        frontier, [own for own in frontier.notes if own not in document.notes]
+    )
     return template.render(
-        version=VERSION,
-        document=lay_out(result),
-        story=_story(plan) if plan else "",
-        flows=_flows(plan) if plan and plan.shipments else None,
-        margins=[_margin(m) for m in (plan.supply, plan.demand, plan.conveyance) if m]
-        if plan
-        else [],
-        figures=_figures(result),
-        frontier=frontier,
-        curve=frontier and _inline(partial(charts.trade_off, frontier)),
+        version=VERSION, document=document, plan=plan, pictures=list(_pictures(result)), curve=curve
     )
 
 
-def _story(plan: Solution) -> str:
-    """The answer in plain words."""
-    flow = math.fsum(shipment.amount for shipment in plan.shipments)
-    totals = [
-        f"{name} is {spoken(lower)}" if lower == upper
-        else f"{name} lies between {spoken(lower)} and {spoken(upper)}"
-        for name, (lower, upper) in plan.totals.items()
-    ]  # fmt: skip
-    story = f"Ship {spoken(flow)} in all, on {count(len(plan.shipments), 'route')}. "
-    story += " ".join(f"The total {total}." for total in totals)
-    if len(plan.objectives) > 1 and plan.status == "optimal":
-        worst = "possible" if plan.method.bounds == "range" else "among the objectives' best plans"
-        share = math.floor(1e4 * (plan.membership or 0) + 1e-6) / 100
-        story += (
-            f" Every objective gets at least {share:g}% of the way from its worst value "
-            f"{worst} to its best."
-        )
-    return story
-
-
-def _flows(plan: Solution) -> dict[str, Any]:
-    totals, palette = charts.carried(plan.shipments, 2), charts.colours(plan.shipments)
-    names = [total.name for total in plan.conveyance if total.name in palette]
-    legend = [(palette[name], name, totals.pop(name)) for name in names]
-    if legend and totals:
-        legend.append((charts.OTHER, count(len(totals), "other"), sum(totals.values())))
-    if charts.fits_bands(plan.shipments):
-        draw, caption = charts.bands, "From sources on the left to destinations on the right."
-    else:
-        sending = count(len(charts.carried(plan.shipments, 0)), "source")
-        draw, caption = charts.bars, f"The largest of the {sending} in use."
-    return {"legend": legend, "caption": caption, "chart": _inline(partial(draw, plan.shipments))}
-
-
-def _figures(result: Result | Sweep) -> list[tuple[str, str, Markup]]:
+def _pictures(result: Result | Sweep) -> Iterator[Picture]:
     if isinstance(result, Sweep):
         caption = "A run without a plan leaves a gap." * any(run.error for run in result.runs)
-        return [("The sweep", caption, _inline(partial(sweep_charts.plot, result)))]
-    return _risk_figures(result) if isinstance(result, Risk) else []
+        yield Picture("The sweep", caption, _inline(pictures.main(result)))
+    elif isinstance(result, Solution) and result.shipments:
+        yield Picture("What goes where", _flow_caption(result), _inline(pictures.main(result)))
+    elif isinstance(result, Risk):
+        if result.simulation.histogram.counts:
+            caption = "Each scenario is planned anew, once its costs and amounts are known."
+            yield Picture("How it may turn out", caption, _inline(pictures.main(result)))
+        if result.drivers and result.centre is not None:
+            caption = (
+                "One input at a time goes to each end of its range, with the rest at their centres."
+            )
+            caption += " * marks one with no plan at an end." * any(
+                None in d[4:6] for d in result.drivers
+            )
+            yield Picture("What drives it", caption, _inline(partial(risk_charts.tornado, result)))
 
 
-def _risk_figures(risk: Risk) -> list[tuple[str, str, Markup]]:
-    figures = []
-    if risk.simulation.histogram.counts:
-        caption = "Each scenario is planned anew, once its costs and amounts are known."
-        figures.append(
-            ("How it may turn out", caption, _inline(partial(risk_charts.histogram, risk)))
+def _flow_caption(solution: Solution) -> str:
+    if not plan_charts.is_mapped(solution):
+        hubs = " A hub stands on both sides." * bool(solution.hubs)
+        return f"From the senders on the left to the receivers on the right.{hubs}"
+    caption = "North is up, and a wider line carries more."
+    if rest := plan_charts.flows(solution)[plan_charts.MOST_LINES :]:
+        share = sum(flow.amount for flow in rest) / sum(s.amount for s in solution.shipments)
+        caption += (
+            f" The {plan_charts.MOST_LINES} largest flows are drawn; the other {len(rest):,} "
+            f"carry {share:.0%} of the goods."
         )
-    if risk.drivers and risk.centre is not None:
-        caption = (
-            "One input at a time goes to each end of its range, with the rest at their centres."
-        )
-        caption += " * marks one with no plan at an end." * any(
-            None in d[4:6] for d in risk.drivers
-        )
-        figures.append(("What drives it", caption, _inline(partial(risk_charts.tornado, risk))))
-    return figures
+    return caption
 
 
-def _margin(totals: MarginTotals) -> dict[str, Any]:
-    shown, summary = totals, ""
-    if len(totals) > _MOST_TOTALS:
-        shown = tuple(sorted(totals, key=lambda t: -t.total)[:_MOST_TOTALS])
-        counts = Counter(map(_where, totals)).most_common()
-        summary = f"Of {len(totals):,}: {listing([f'{size:,} {where}' for where, size in counts])}."
-        summary += f" These are the {_MOST_TOTALS} largest."
-    return {"title": totals[0].kind.title(), "summary": summary, "bars": [*map(_bar, shown)]}
-
-
-def _where(total: MarginTotal | ProductTotal) -> str:
-    if total.min == total.max:
-        return "exact"
-    return {total.min: "at the lower end", total.max: "at the upper end"}.get(total.total, "inside")
-
-
-def _bar(total: MarginTotal | ProductTotal) -> dict[str, Any]:
-    """Each interval fills its own bar, since on a common scale a tight one hides under the dot."""
-    shape, share = "exact", 0.5
-    if total.position is not None:
-        shape, share = "closed", 1 - total.position
-    elif math.isinf(total.max):
-        shape, share = "endless", 0.6 * (1 - total.min / total.total) if total.total else 0
-    free = total.min == 0 and shape == "endless"
-    allowed = "no limits" if free else interval(total.min, total.max)
-    return {
-        "name": f"{total.name} ({total.product})"
-        if isinstance(total, ProductTotal)
-        else total.name,
-        "total": total.total,
-        "allowed": allowed,
-        "shape": shape,
-        "at": 100 * share,
-    }
+def _curve(frontier: Frontier, notes: list[str]) -> Picture:
+    caption = "Along this curve, one objective improves only at the other's expense."
+    if len(frontier.points) == 1:
+        caption = "One plan is best for both objectives, so there is nothing to trade."
+    caption += " Only the main corners are drawn." * (frontier.error != 0)
+    return Picture("The trade-off", " ".join([caption, *notes]), _inline(pictures.main(frontier)))
 
 
 def _inline(draw: Callable[[], Figure]) -> Markup:

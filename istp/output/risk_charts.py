@@ -1,10 +1,10 @@
 """The pictures of `risk`: how the optimum is spread, and what moves it."""
 
-from matplotlib.figure import Figure
-
 from istp.model.risk import Risk
 from istp.model.wording import spoken
 from istp.output.charts import COLOURS, INK, figure_of, new_axes, plain_numbers, short
+from istp.output.plotting import Figure
+from istp.output.units import suffix
 
 
 def histogram(risk: Risk) -> Figure:
@@ -15,7 +15,7 @@ def histogram(risk: Risk) -> Figure:
     for (cost, label), side in zip(ends, ("left", "right"), strict=True):
         axes.axvline(cost, color=INK, linestyle="--", linewidth=1)
         axes.text(cost, 1.02, label + spoken(cost), ha=side, transform=axes.get_xaxis_transform())
-    axes.set(xlabel=f"The optimum ({short(risk.criterion)})", ylabel="Scenarios")
+    axes.set(xlabel=_axis_title(risk), ylabel="Scenarios")
     plain_numbers(axes.xaxis, 4)
     return figure_of(axes)
 
@@ -37,7 +37,12 @@ def tornado(risk: Risk) -> Figure:
     axes.tick_params(axis="y", length=0)
     axes.axvline(centre, color=INK, linewidth=1)
     axes.use_sticky_edges = False
-    axes.set(xlabel=f"The optimum ({short(risk.criterion)})", ylim=(len(names) - 0.4, -0.6))
+    axes.set(xlabel=_axis_title(risk), ylim=(len(names) - 0.4, -0.6))
     axes.legend(frameon=False, ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderpad=0)
     plain_numbers(axes.xaxis, 4)
     return figure_of(axes)
+
+
+def _axis_title(risk: Risk) -> str:
+    unit = short(suffix(risk.units, risk.criterion))
+    return f"The optimal {short(risk.criterion)}{unit and ' in'}{unit}"

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 
 from istp.model.risk import Risk, RouteUse
-from istp.model.wording import count, number, spoken
+from istp.model.wording import count, spoken
 from istp.output import tables
 from istp.output.document import Cell, Document, Table
+from istp.output.units import suffix
 
 
 def lay_out(risk: Risk, notes: Sequence[str]) -> Document:
@@ -58,19 +59,23 @@ def _likely(risk: Risk) -> str:
     if low is None or middle is None or high is None:
         return f"No simulated scenario says what the {risk.criterion} will likely be."
     if spoken(low) == spoken(high):
-        return f"The {risk.criterion} will likely be {spoken(middle)}."
+        return f"The {risk.criterion} will likely be {_sum(risk, middle)}."
     # Further digits would only be those of this seed.
     digits = 1 - math.floor(math.log10(high - low))
     low, middle, high = (round(value, digits + 1) for value in (low, middle, high))
     return (
-        f"The {risk.criterion} will likely be about {spoken(middle)}, and from {spoken(low)} to "
+        f"The {risk.criterion} will likely be about {_sum(risk, middle)}, and from "
+        f"{spoken(low)} to "
         f"{spoken(high)} in 9 of 10 scenarios{' that have a plan' * (not risk.always_feasible)}."
     )
 
 
 def _extremes(risk: Risk) -> str:
     bound = "" if risk.worst.proven else "at least " if risk.sense == "min" else "at most "
-    return f"At worst it is {bound}{spoken(risk.worst.cost)}, and at best {spoken(risk.best.cost)}."
+    return (
+        f"At worst it is {bound}{_sum(risk, risk.worst.cost)}, and at best "
+        f"{_sum(risk, risk.best.cost)}."
+    )
 
 
 def _feasibility(risk: Risk) -> str:
@@ -83,7 +88,11 @@ def _feasibility(risk: Risk) -> str:
             f"Each of the {count(done, 'scenario')} has a plan, but it is not proven that all do."
         )
     seen = seen or f"Demand cannot be met in some scenarios, though in none of the {done:,} drawn"
-    short = f" {number(risk.shortfall)} goes unmet" if risk.shortfall else " there is no plan"
+    short = (
+        f" {spoken(risk.shortfall)}{suffix(risk.units, 'amount')} goes unmet"
+        if risk.shortfall
+        else " there is no plan"
+    )
     return f"{seen}; in the hardest{short}: {risk.reason}." if risk.reason else f"{seen}."
 
 
@@ -97,3 +106,7 @@ def _scenarios(risk: Risk) -> Table:
             else:
                 rows.append((kind, name, best, worst))
     return Table("Scenarios", ["Kind", "Name", "Best", "Worst"], [r for r in rows if r[2] != r[3]])
+
+
+def _sum(risk: Risk, value: float) -> str:
+    return spoken(value) + suffix(risk.units, risk.criterion)

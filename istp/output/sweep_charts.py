@@ -1,12 +1,12 @@
 """A sweep's picture: the first criterion's range over the key that varies fastest."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from istp.model.sweeps import Run, Sweep
 from istp.output.charts import COLOURS, figure_of, new_axes, plain_numbers, short
+from istp.output.plotting import Axes, Figure
 from istp.output.sweep_layout import label, setting
+from istp.output.units import suffix
 
 _MARKERS = "osD^vPX"
 _MOST_TICKS = 12
@@ -31,7 +31,8 @@ def plot(sweep: Sweep) -> Figure:
         _draw(
             axes, at, ends, series, f" {title}", "fuzzy" if fuzzy else "band" if numeric else "bars"
         )
-    labels = (f"Total {short(name)}, least to most", short(key, 40))
+    unit = short(suffix(sweep.units, name))
+    labels = (f"Total {short(name)}{unit and ' in'}{unit}, least to most", short(key, 40))
     axes.set(xlabel=labels[not fuzzy], ylabel=labels[fuzzy])
     plain_numbers(axes.yaxis, 6)
     plain_numbers(axes.xaxis, 5)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from istp.model.errors import cause
 from istp.model.sweeps import Run, Sweep
 from istp.model.wording import count, exact, listing
 from istp.output.document import Cell, Document, Table
@@ -43,13 +44,17 @@ def lay_out(sweep: Sweep) -> Document:
         f"{name} {('min', 'max')[end]}" if name in ranged else f"Total {name}" for name, end in ends
     ]
     columns += [*(f"{name}, {measure}" for name, measure in measures), *["μ"] * rated, "Moved"]
-    table = Table("Runs", columns, list(map(row, sweep.runs)))
+    units = [
+        *[""] * (len(sweep.varied) + 1),
+        *(sweep.units.get(name, "") for name, _ in (*ends, *measures)),
+    ]
+    table = Table("Runs", columns, list(map(row, sweep.runs)), units)
     tally = [
         f"{size:,} {status}" for status, size in Counter(run.status for run in sweep.runs).items()
     ]
-    notes = [f"{label(run.settings)}: {run.error.faults[0]}" for run in sweep.runs if run.error]
+    notes = [f"{label(run.settings)}: {cause(run.error)}" for run in sweep.runs if run.error]
     notes[20:] = [f"And {count(len(notes) - 20, 'more run')} without a plan."] * (len(notes) > 20)
-    notes.append("Moved is the share of all that is shipped that differs from the first plan.")
+    notes.append("Moved runs from 0, the same as the first plan, to 1, with no route in common.")
     answer = [f"{count(len(sweep.runs), 'run')}: {listing(tally)}"]
     return Document(sweep.name, answer, [table], notes, table)
 

@@ -1,5 +1,6 @@
 """The tables that results are made of."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -113,6 +114,8 @@ def _network(plan: PlanReport) -> Iterator[Table]:
             columns = {
                 name.title(): [getattr(row, name) for row in rows] for name in rows[0]._fields
             }
+            if title == "Budgets":
+                columns["Min"] = [None if math.isinf(least) else least for least in columns["Min"]]
             if groups := columns.get("Group"):
                 columns["Group"] = [", ".join(group.values()) or None for group in groups]
             yield table_of(title, columns, ("Product", "Group", "Trips", "Price"))

@@ -85,7 +85,7 @@ def _rich_table(header: Sequence[str], rows: Sequence[Sequence[str]], rule: str)
 def _padded(table: Table, safe: Callable[[str], str]) -> list[tuple[str, ...]]:
     """The header and the rows, padded so that names start and decimal points stand in line."""
     columns = []
-    for index, (name, numeric) in enumerate(zip(table.columns, table.numeric(), strict=True)):
+    for index, (name, numeric) in enumerate(zip(table.headings(), table.numeric(), strict=True)):
         texts = [safe(cell_text(row[index])) for row in table.rows]
         if numeric:
             decimals = [len(text) - text.index(".") if "." in text else 0 for text in texts]

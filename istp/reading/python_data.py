@@ -14,6 +14,7 @@ from istp.reading.building.problem import ProblemBuilder
 from istp.reading.building.readers import PartReader
 from istp.reading.context import Context, Origin
 from istp.reading.faults import Place
+from istp.reading.files import Files
 from istp.reading.problem_file.keys import KEYS, Outline, Part, Statement, outline_of
 from istp.reading.tables.table import Grid, Slot, Table
 from istp.reading.text.nodes import List, Map, Node, Text
@@ -25,10 +26,13 @@ _ROUTE_TABLES = ("cost", "fixed_cost", "route_limit")
 
 
 def from_dict(
-    data: Mapping[str, Any], cut: float | None = None, ready: Outline | None = None
+    data: Mapping[str, Any],
+    cut: float | None = None,
+    ready: Outline | None = None,
+    files: Files | None = None,
 ) -> Problem:
     """`ready` are parts that take the place of any in `data`."""
-    context = Context(cut=cut)
+    context = Context(cut=cut, files=files or Files())
     origin = Origin("", "", ValueReader(NumberStyle(POINT, POINT, tuple), cut), numbered=False)
     outline = outline_of(Part(node_of(data), origin), context) | (ready or {})
     return ProblemBuilder(Statement(outline), _HERE, PartReader(context)).problem("problem")

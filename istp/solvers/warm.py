@@ -40,6 +40,7 @@ class WarmModel:
         self._upper[routes] = np.minimum(form.upper[routes], room)
         self._model: Any = highs.model(
             {"presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
+            | {"simplex_dual_edge_weight_strategy": 0}  # other weights are made anew for each run
         )
         highs.add_columns(
             self._model, form.cost, form.lower, self._upper, self._entries.select(routes[:0])

@@ -24,6 +24,7 @@ from istp.model.errors import (
     SolverError,
     TimeLimitError,
     UnboundedError,
+    cause,
 )
 from istp.model.parts import Floats, Intervals
 from istp.model.results import Frozen, Method
@@ -143,10 +144,7 @@ class _Assessment:
     def _reason(self, amounts: Floats) -> str | None:
         problem = statements.with_amounts(self.problem, amounts)
         error = explain(problem, problem, self.clock.share(0.2))
-        if error is None:
-            return None
-        # The advice on how to write a file is for a problem, and not for a scenario.
-        return error.faults[0].message.removeprefix("no plan exists: ").partition(". Write {")[0]
+        return cause(error).removeprefix("no plan exists: ") if error else None
 
     def _shortfall(self) -> float | None:
         """The least demand that goes unmet at the hardest corner; None if less would not help."""

@@ -69,7 +69,12 @@ def at_end(problem: Problem, criterion: Criterion, which: str) -> Problem:
             rules=tuple(rules),
         )
     name = f"{problem.name}, {which} scenario"
-    return replace(problem, criteria=tuple(criteria), network=network, name=name, notes=())
+    units = Frozen(
+        {k: v for k, v in problem.units.items() if k in ("amount", *(c.name for c in criteria))}
+    )
+    return replace(
+        problem, criteria=tuple(criteria), network=network, name=name, notes=(), units=units
+    )
 
 
 def named(problem: Problem, amounts: Floats) -> Frozen[Frozen[Any]]:

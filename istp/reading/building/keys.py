@@ -37,9 +37,17 @@ class Keys:
         return _TRUTH[self.word((key,), _TRUTH) or "false"]
 
     def table(
-        self, path: KeyPath, slot: Slot, grid: Grid, routes: Indices | None = None
+        self,
+        path: KeyPath,
+        slot: Slot,
+        grid: Grid,
+        routes: Indices | None = None,
+        base: Table | None = None,
     ) -> Table | None:
-        """None if the key is absent or at fault. A unit table may stop before the product."""
+        """None if the key is absent or at fault. A unit table may stop before the product.
+
+        Its entries take the place of those of a `base`.
+        """
         with self.faults.gathering():
             table = None
             if path in self.outline and slot.meaning is Meaning.UNIT and "product" in grid.roles:
@@ -47,6 +55,7 @@ class Keys:
                 table = open_routes.spread(self.parts.table(slot, wider, self.outline[path]), wider)
             elif path in self.outline:
                 table = self.parts.table(slot, grid, self.outline[path])
+            table = open_routes.over(base, table) if base and table else table or base
             if path in self.overrides:
                 return changes.change_table(
                     slot, grid, table, self.overrides[path], self.context, routes

@@ -122,7 +122,7 @@ def _check_hubs(keys: Keys, problem: Problem, opening: Table) -> None:
         reached = np.bincount(
             ends[(ends >= 0) & ((start != end) | (start < 0))], minlength=len(hubs)
         )
-        for hub in np.flatnonzero(reached == 0):
+        for hub in np.flatnonzero((reached == 0) & (hubs.upper > 0)):
             message = (
                 f"no open route leads {way} the hub {hubs.names[hub]}; give one a cost, or "
                 f"drop the hub"

@@ -38,6 +38,23 @@ def spread(table: Table, grid: Grid) -> Table:
     return table.select(np.unique(table.keys, return_index=True)[1])
 
 
+def over(base: Table, table: Table) -> Table:
+    """`base`, which has no lines of its own, with the entries of `table` in place of its own."""
+    rest = base.select(~np.isin(base.keys, table.keys))
+    spots = np.searchsorted(rest.keys, table.keys)
+    keys, lower, upper, lines = (
+        np.insert(a, spots, b) for a, b in zip(rest[:4], table[:4], strict=True)
+    )
+    return Table(
+        keys,
+        lower,
+        upper,
+        lines,
+        lambda line: (table if line else base).place(line),
+        table.complete,
+    )
+
+
 def align(slot: Slot, table: Table, opening: Table, grid: Grid, faults: Faults) -> Intervals:
     """The values of `table` for each route of `opening`."""
     table = with_values(table)

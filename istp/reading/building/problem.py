@@ -12,6 +12,7 @@ from istp.model.arrays import nonzero
 from istp.model.network import Network
 from istp.model.parts import KINDS, Criterion, Intervals, Margin, Plan, Routes, no_conveyance
 from istp.model.problem import Problem
+from istp.model.results import Frozen
 from istp.reading.building import ceilings, changes, network, open_routes
 from istp.reading.building.keys import Keys
 from istp.reading.building.readers import PartReader
@@ -33,6 +34,7 @@ class _Paths(NamedTuple):
     unit: KeyPath
     fixed: KeyPath
     sense: KeyPath
+    rates: KeyPath
 
 
 class ProblemBuilder:
@@ -59,7 +61,8 @@ class ProblemBuilder:
         axes = dict(zip(grid.roles, grid.axes, strict=True))
         base = Network(products, hubs=margins.get("hubs"))
         stated = network.read(keys, axes, base, tuple(paths), len(margins["demand"]))
-        opening, values = self._tables(paths, grid)
+        located, by_rates = self._geography(paths, grid, len(margins.get("hubs", ())))
+        opening, values = self._tables(paths, grid, by_rates)
         ends = dict(zip(grid.roles, grid.ends(opening.keys), strict=True))
         nowhere = np.zeros(len(opening.keys), np.int32)
         problem = Problem(
@@ -77,6 +80,8 @@ class ProblemBuilder:
             name=name,
             saved_plan=self._saved_plan(grid, opening),
             network=replace(stated, product=ends.get("product")),
+            units=self._units(list(paths)),
+            places=Frozen(located),
         )
         network.check(keys, problem, opening)
         self.faults.check()
@@ -87,12 +92,36 @@ class ProblemBuilder:
         notes = (*self.parts.notes, *self.context.notes())
         return replace(problem, warnings=tuple(self.faults.warnings), notes=notes)
 
+    def _geography(
+        self, paths: Mapping[str, _Paths], grid: Grid, hubs: int
+    ) -> tuple[dict[str, tuple[float, float]], dict[KeyPath, Table | None]]:
+        """The places, and the unit tables that rates make of them."""
+        rated = [at for at in paths.values() if at.rates in self.keys]
+        if not (rated or ("places",) in self.keys or self.parts.has_sheets or self.parts.recalls):
+            return {}, {}
+        from istp.reading.building import places, rates
+
+        found = places.read(self.keys, [name for axis in grid.axes[:2] for name in axis.names])
+        return found.found, {
+            at.unit: rates.table(self.keys, at.rates, grid, found, hubs) for at in rated
+        }
+
+    def _units(self, criteria: list[str]) -> Frozen[str]:
+        if not (("units",) in self.keys or self.parts.has_sheets or self.parts.recalls):
+            return Frozen({})
+        from istp.reading.building import units
+
+        return units.read(self.keys, criteria)
+
     def _tables(
-        self, paths: Mapping[str, _Paths], grid: Grid
+        self, paths: Mapping[str, _Paths], grid: Grid, by_rates: Mapping[KeyPath, Table | None]
     ) -> tuple[Table, dict[KeyPath, Intervals]]:
         """The first criterion's table, which opens the routes, and every table's values on them."""
         slots = {at.unit: Slot(key, Meaning.UNIT) for key, at in paths.items()}
-        tables = {path: self.keys.table(path, slot, grid) for path, slot in slots.items()}
+        tables = {
+            path: self.keys.table(path, slot, grid, base=by_rates.get(path))
+            for path, slot in slots.items()
+        }
         first = next(iter(tables.values()), None)
         opening = lanes = first and open_routes.with_values(first)
         # Limits and fixed costs count all products together.
@@ -129,20 +158,20 @@ class ProblemBuilder:
         names = dict.fromkeys(path[1] for path in self.outline if path[0] == "criteria")
         paths = {n: _Paths(*(("criteria", n, key) for key in _Paths._fields)) for n in names}
         for name, at in paths.items():
-            if at.unit not in self.outline:
+            if at.unit not in self.outline and at.rates not in self.outline:
                 self.faults.add(self.place, f"the criterion {name} has no table; give its `unit`")
-        if ("cost",) in self.outline:
+        if own := self.outline.get(("cost",)) or self.outline.get(("rates",)):
             if "cost" in paths:
                 message = "cost is given twice, here and under criteria; keep one"
-                self.faults.add(self.outline["cost",].place, message)
+                self.faults.add(own.place, message)
             others = {name: at for name, at in paths.items() if name != "cost"}
-            return {"cost": _Paths(("cost",), ("fixed_cost",), ())} | others
+            return {"cost": _Paths(("cost",), ("fixed_cost",), (), ("rates",))} | others
         if ("fixed_cost",) in self.keys:
             message = "fixed_cost goes with cost; for a criterion, write `fixed` beside its `unit`"
             part = self.outline.get(("fixed_cost",))
             self.faults.add(part.place if part else Place("--set"), message)
         if not paths:
-            self._missing("cost", "the unit cost of each route (or `criteria`)")
+            self._missing("cost", "the unit cost of each route (or `rates`, or `criteria`)")
         return paths
 
     def _missing(self, key: str, content: str) -> None:

@@ -31,7 +31,7 @@ class Memory:
 
     cut: float | None = None
     statement: Statement | None = None
-    parts: dict[Hashable, tuple[Source, Any, list[str]]] = field(default_factory=dict)
+    parts: dict[Hashable, tuple[Source | None, Any, list[str]]] = field(default_factory=dict)
     ceilings: dict[str, tuple[Place, str]] = field(default_factory=dict)
 
 
@@ -49,16 +49,37 @@ class PartReader:
 
         return Books(self.context)
 
+    @property
+    def has_sheets(self) -> bool:
+        return "books" in vars(self)
+
+    @property
+    def recalls(self) -> bool:
+        """Whether parts have come from an earlier reading, which may have had sheets."""
+        return bool(self._recalled)
+
+    def titles(self) -> list[str]:
+        """The headings of the columns that are read."""
+
+        def read() -> list[str]:
+            headers = self.books.headers.values() if self.has_sheets else ()
+            return [header.row.at(column) for header, used in headers for column in sorted(used)]
+
+        return self._once("titles", (), None, read)
+
+    def spots(self, part: Source | None, read: Callable[[], Value]) -> Value:
+        return self._once("places", (), part, read)
+
     def warn_of_unread(self, absent: Sequence[Slot]) -> None:
         """`absent` are the tables that the problem does not have."""
-        if "books" in vars(self):
+        if self.has_sheets:
             from istp.reading.layouts import single
 
             single.warn_of_unread(self.books, absent)
 
     def ceiling(self, kind: str) -> tuple[Place, str] | None:
         """The heading, like Capacity, that makes a margin's amounts "at most"."""
-        found = self.books.ceilings.get(kind) if "books" in vars(self) else None
+        found = self.books.ceilings.get(kind) if self.has_sheets else None
         if self._memory and kind in self._recalled:
             return self._memory.ceilings.get(kind)
         if self._memory and self._memory.statement is None:
@@ -72,7 +93,7 @@ class PartReader:
         return self._once(slot, tuple(grid.axes), part, lambda: self._table(slot, grid, part))
 
     def _once(
-        self, what: Hashable, shape: Hashable, part: Source, read: Callable[[], Value]
+        self, what: Hashable, shape: Hashable, part: Source | None, read: Callable[[], Value]
     ) -> Value:
         if (memory := self._memory) is None:
             return read()

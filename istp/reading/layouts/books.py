@@ -48,6 +48,7 @@ class Books:
         self.claims: dict[tuple[Sheet, int], tuple[str, bool]] = {}
         self.headers: dict[Sheet, tuple[Header, set[int]]] = {}  # each with its columns in use
         self.ceilings: dict[str, tuple[Place, str]] = {}  # margins under headings like Capacity
+        self.located: list[tuple[Reference, Header, int]] = []  # margins with coordinates
         self.amount_unit = ""  # as the first margin's heading gives it
         self._windows: dict[tuple[Sheet, Area], Sheet] = {}
         self._books: dict[str, list[Sheet]] = {}
@@ -155,7 +156,7 @@ class Books:
     def forget(self) -> None:
         """Start on another reading of the same files."""
         self.claims, self.headers, self.ceilings, self._styles = {}, {}, {}, {}
-        self.amount_unit = ""
+        self.amount_unit, self.located = "", []
 
 
 def _fitting(book: list[Sheet], wanted: Sequence[str]) -> list[Sheet]:

@@ -44,6 +44,12 @@ class Header:
     def __init__(self, sheet: Sheet, row: Row) -> None:
         self.sheet, self.row = sheet, row
         self.headings = {column: heading(row.cells[column]) for column in row.filled}
+        meant = {found.meaning: column for column, found in self.headings.items()}
+        both = "latitude" in meant and "longitude" in meant
+        # They are no values of any other key.
+        self.coordinates = [meant["latitude"], meant["longitude"]] if both else []
+        for column in self.coordinates:
+            del self.headings[column]
         self.told: set[int] = set()  # the columns that a warning has named
 
     def error(self, message: str) -> Exception:

@@ -33,6 +33,7 @@ def read_margin(kind: str, reference: Reference, books: Books) -> Margin:
         return _by_product_columns(kind, header, wide, reference, books)
     product = header.meaning(("product",), "product") if products else None
     name, values = _columns(header, kind, role, reference, books)
+    books.located += [(reference, header, name)] * bool(header.coordinates)
     unit = header.headings[values.present[0]].unit
     if unit not in ("", first := books.amount_unit or unit):
         message = (
@@ -68,6 +69,7 @@ def _by_product_columns(
     sheet = header.sheet
     name = next((c for c in range(min(products)) if c not in header.numeric), 0)
     books.use(header, [name, *products])
+    books.located += [(reference, header, name)] * bool(header.coordinates)
     entries = [
         Entry(
             (trim(row.at(name)), product),
@@ -94,7 +96,7 @@ def _header(sheet: Sheet, kind: str, reference: Reference) -> Header:
             if above:
                 break
             continue
-        if len(header.headings) > 1 and any(
+        if (len(header.headings) > 1 or header.coordinates) and any(
             (found.end and len(found.words.split()) < 2) or found.meaning in (kind, *_AMOUNTS)
             for found in header.headings.values()
         ):

@@ -66,6 +66,9 @@ def apply(path: str, book: list[Sheet], outline: Outline, books: Books) -> list[
                 f"Counted {h.shown(own.present)} on the sheet {h.sheet.title} as {key}."
                 for _, h, own in columns
             ]
+    for sheet in titled(book, ("places",)):
+        if any(Header(sheet, row).coordinates for row in sheet.head):
+            outline["places",] = Reference(path, sheet.place(), sheet.title)
     for sheet in titled(book, ("rules",)):
         _add_rules(path, sheet, outline, books.context)
     return notes

@@ -14,9 +14,9 @@ from istp.reading.text.numbers import is_value
 
 
 def repeats_header(row: Row, header: Header) -> bool:
-    return len(row.filled) == len(header.headings) and all(
+    return len(row.filled) == len(header.row.filled) and all(
         fold(row.cells[ours]) == fold(header.row.cells[theirs])
-        for ours, theirs in zip(row.filled, header.headings, strict=True)
+        for ours, theirs in zip(row.filled, header.row.filled, strict=True)
     )
 
 
@@ -34,9 +34,9 @@ def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collecti
 
 def check_fit(band: Band, data: Mask, header: Header, last: int, faults: Faults) -> None:
     """Refuse values under no heading, and warn of rows that end before column `last`."""
-    sheet, first = header.sheet, min(header.headings)
+    sheet, first = header.sheet, min(header.row.filled)
     for column in range(first, len(band.columns)):
-        if column not in header.headings and "".join(band.columns[column]).strip():
+        if column not in header.row.filled and "".join(band.columns[column]).strip():
             _refuse_values(band, data, column, sheet, faults)
     if band.widths is not None and (short := np.flatnonzero(data & (band.widths <= last))).size:
         message = "this row is shorter than the header, so its last cells are taken as empty"

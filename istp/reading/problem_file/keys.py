@@ -26,16 +26,16 @@ from istp.reading.text.values import BLANK, ValueReader
 KEYS = (
     *("format", "name", *KINDS, "cost", "route_limit", "fixed_cost"),
     *("integer", "balance", "criteria", "products", "hubs", "opening_cost", "shortage_cost"),
-    *("overhead", "single_source", "budget", "rules"),
+    *("overhead", "single_source", "budget", "rules", "units", "places", "rates"),
 )
 WORD_KEYS = ("name", "integer", "balance", "single_source")
 RULE_KEYS = ("name", "where", "each", *RULE_TABLES, "at_most", "weight")
-CRITERION_KEYS = ("unit", "fixed", "sense")
+CRITERION_KEYS = ("unit", "fixed", "sense", "rates")
 _SYNONYMS = {
     **dict.fromkeys(("source", "sources", "origins", "supplies"), "supply"),
     **dict.fromkeys(("destination", "destinations", "markets", "demands"), "demand"),
     **dict.fromkeys(("mode", "modes", "vehicles"), "conveyance"),
-    **dict.fromkeys(("costs", "routes", "rates", "prices"), "cost"),
+    **dict.fromkeys(("costs", "routes", "prices"), "cost"),
     "objectives": "criteria",
     "title": "name",
 }
@@ -144,7 +144,9 @@ def add_part(outline: Outline, key: str, part: Part, context: Context) -> None:
         criterion = Part(value, part.origin)
         try:
             check_name(name.text)
-            if not isinstance(value, Map) or all(fold(k.text) != "unit" for k, _ in value.pairs):
+            if not isinstance(value, Map) or all(
+                fold(k.text) not in ("unit", "rates") for k, _ in value.pairs
+            ):
                 raise UnreadableError(
                     f"write `{name.text}: {{unit: TABLE}}`; the key unit is needed"
                 )

@@ -13,7 +13,7 @@ from istp.reading.text.nodes import List, Map, Text
 from istp.reading.text.numbers import is_value
 from istp.reading.text.values import MISSING, UNLIMITED
 
-_WORDS = (*WORD_KEYS, "format", "sense", "products", "each", "where", "at_most", "weight")
+_WORDS = (*WORD_KEYS, "units", "format", "sense", "products", "each", "where", "at_most", "weight")
 _COMMON = ("file", "sheet", "range", "value", "decimal", "encoding")
 MARGIN_KEYS = (*_COMMON, "name")
 TABLE_KEYS = (*_COMMON, "source", "destination", "conveyance", "product", "name")
@@ -61,8 +61,10 @@ def reference(
 def files_named(outline: Outline, context: Context) -> Iterator[str]:
     for path, part in outline.items():
         if isinstance(part, Part) and path[-1] not in _WORDS:
-            pointer = reference(part, "", TABLE_KEYS, context, lone=True)
-            yield from [pointer.path] if pointer else []
+            several = path == ("places",)
+            for node in part.node.items if several and isinstance(part.node, List) else [part.node]:
+                pointer = reference(part._replace(node=node), "", TABLE_KEYS, context, lone=True)
+                yield from [pointer.path] if pointer else []
 
 
 def beside(folder: str, text: str) -> str:

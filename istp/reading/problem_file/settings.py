@@ -60,7 +60,12 @@ def apply(
                 names = "*"
             if names and not text.strip():
                 raise place.error("the value is missing; write one, or - to close a route")
-            if names and not context.decimal and re.fullmatch(r"[-\d.\s]+,[-\d.\s]+", text):
+            if (
+                names
+                and path != ("units",)
+                and not context.decimal
+                and re.fullmatch(r"[-\d.\s]+,[-\d.\s]+", text)
+            ):
                 raise place.error(
                     "write an interval in brackets, like [10, 15], and decimals with a point"
                 )
@@ -96,7 +101,12 @@ def locate(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
     if first not in _FAMILIES or not rest:
         if rest and first in (*WORD_KEYS, "products"):
             raise place.error(f"{first} has no parts; write {first}=VALUE")
-        if rest and first in (*KINDS, "cost", "hubs") and (first,) not in outline:
+        if (
+            rest
+            and first in (*KINDS, "cost", "hubs")
+            and (first,) not in outline
+            and (first != "cost" or ("rates",) not in outline)
+        ):
             raise place.error(f"the problem has no {first} to change; set it as a whole")
         return (first,), rest
     noun, pieces = _FAMILIES[first]

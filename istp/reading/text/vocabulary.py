@@ -30,6 +30,9 @@ _SYNONYMS = {
     "routes": "route, lanes, rotalar, guzergahlar",
     "total": "totals, sum, grand total, subtotal, toplam, genel toplam, ara toplam, "
     "row total, column total, average, ortalama",
+    "latitude": "lat, enlem",
+    "longitude": "lon, lng, long, boylam",
+    "places": "locations, coordinates, konumlar",
     "currency": "ccy, para birimi, doviz",
 }
 _MEANINGS = {word: key for key, words in _SYNONYMS.items() for word in words.split(", ")}

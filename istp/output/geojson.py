@@ -1,0 +1,47 @@
+"""A plan's places and flows as GeoJSON, for QGIS or kepler.gl."""
+
+import json
+from collections.abc import Collection, Iterable, Iterator
+from typing import Any
+
+from istp.model.errors import InputError
+from istp.model.results import Solution, plain
+from istp.model.wording import listing
+
+
+def require_places(names: Iterable[str], places: Collection[str]) -> None:
+    if missing := [name for name in dict.fromkeys(names) if name not in places]:
+        raise InputError(
+            f"GeoJSON needs the place of {listing(missing)}; add each under `places` as "
+            f"[latitude, longitude]"
+        )
+
+
+def render(solution: Solution) -> str:
+    sites = (*solution.supply, *(solution.hubs or ()), *solution.demand)
+    require_places((site.name for site in sites), solution.places)
+    # A viewer may put a name into a page, so none of it looks like markup even before parsing.
+    features = (
+        json.dumps(own, allow_nan=False).replace("<", r"\u003c") for own in _features(solution)
+    )
+    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def _features(solution: Solution) -> Iterator[dict[str, Any]]:
+    def feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+        geometry = {"type": shape, "coordinates": coordinates}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    for kind, totals in (
+        ("source", solution.supply),
+        ("hub", solution.hubs),
+        ("destination", solution.demand),
+    ):
+        for total in totals or ():
+            facts = {k: v for k, v in total.to_dict().items() if k not in ("theta", "lambda")}
+            yield feature("Point", solution.places[total.name][::-1], {"kind": kind, **facts})
+    for shipment in plain(solution.shipments):
+        for key in ("unit_cost", "cost"):  # GIS tools want a number per column
+            shipment[f"{key}_min"], shipment[f"{key}_max"] = shipment.pop(key)
+        line = [solution.places[shipment[end]][::-1] for end in ("source", "destination")]
+        yield feature("LineString", line, {"kind": "shipment", **shipment})

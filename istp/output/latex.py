@@ -1,0 +1,100 @@
+"""A document as LaTeX for `\\input`. A name stays text, and every table fits the page."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from istp.model.wording import printable
+from istp.output.document import Document, Table, cell_text
+
+_SPECIAL = str.maketrans(
+    {letter: f"\\{letter}" for letter in "&%$#_{}"}
+    # After a row's end, a bare [ or * would be taken as its argument.
+    | {letter: f"{{{letter}}}" for letter in "[]*`"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "θ": r"$\theta$",
+        "λ": r"$\lambda$",
+        "α": r"$\alpha$",
+        "μ": r"$\mu$",
+        "₺": "TL",
+    }
+)
+# In points: the line of the article class, a character at each size, and the space between columns.
+_LINE, _GAP = 345, 8
+_SIZES = {"": 5.4, r"\footnotesize": 4.6, r"\scriptsize": 4.2}
+_LONGEST_NAME, _LONGEST_TABULAR = 18, 30
+
+
+def render(document: Document) -> str:
+    parts = [
+        rf"\section*{{{_escape(document.title)}}}",
+        " \\\\\n".join(map(_escape, document.answer)),
+    ]
+    for table in document.tables:
+        parts += [rf"\subsection*{{{_escape(table.title)}}}", *_pieces(table)]
+    text = "\n\n".join([*parts, *map(_escape, document.notes)]) + "\n"
+    needs = "% Long tables need \\usepackage{longtable}.\n"
+    return needs * any(map(_is_long, document.tables)) + text
+
+
+def _escape(text: str) -> str:
+    """A long word may break anywhere."""
+    pieces = (
+        re.split(r"(?<=\S{12})(?=\S{7})", printable(text))
+        if re.search(r"\S{30}", text)
+        else [printable(text)]
+    )
+    return r"\allowbreak{}".join(
+        re.sub(r"-(?=-)", "-{}", piece.translate(_SPECIAL)) for piece in pieces
+    )
+
+
+def _is_long(table: Table) -> bool:
+    lines = (
+        1 + max(len(cell_text(cell)) for cell in row) // 25
+        for row in table.rows[: _LONGEST_TABULAR + 1]
+    )
+    return sum(lines) > _LONGEST_TABULAR
+
+
+def _pieces(table: Table) -> Iterator[str]:
+    """In smaller type if need be, and else in several pieces that each repeat the names."""
+    rows = [table.headings(), *([*map(cell_text, row)] for row in table.rows)]
+    widths, numeric = [max(map(len, column)) for column in zip(*rows, strict=True)], table.numeric()
+    forms = ["lr"[own] for own in numeric]
+
+    def fits(columns: Sequence[int], size: float) -> bool:
+        return sum(widths[c] * size + _GAP for c in columns) <= _LINE
+
+    every, smallest = range(len(widths)), min(_SIZES.values())
+    for column in (c for c in every if not numeric[c] and widths[c] > _LONGEST_NAME):
+        if not fits(every, smallest):
+            widths[column], forms[column] = _LONGEST_NAME, f"p{{{_LONGEST_NAME * smallest:.0f}pt}}"
+    size = next((name for name, own in _SIZES.items() if fits(every, own)), r"\scriptsize")
+    names = [0, *(c for c in (1, 2) if not any(numeric[: c + 1]) and c < len(widths) - 1)]
+    pieces = [list(names)]
+    for column in every[len(names) :]:
+        if len(pieces[-1]) > len(names) and not fits([*pieces[-1], column], _SIZES[size]):
+            pieces.append(list(names))
+        pieces[-1].append(column)
+    kind = "longtable" if _is_long(table) else "tabular"
+    for columns in pieces:
+        header, *body = (
+            " & ".join(_cell(row[c], forms[c]) for c in columns) + r" \\" for row in rows
+        )
+        align = "".join(forms[c] for c in columns)
+        opening = f"{{{kind}}}{'[l]' * (kind == 'longtable')}{{{align}}}"
+        head = r"\hline", header, r"\hline", *[r"\endhead"] * (kind == "longtable")
+        lines = rf"\begin{opening}", *head, *body, r"\hline", rf"\end{{{kind}}}\par\smallskip}}"
+        yield "\n".join([rf"{{{size}\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}\noindent", *lines])
+
+
+def _cell(text: str, form: str) -> str:
+    if not form.startswith("p"):
+        return _escape(text)
+    return r"\hspace{0pt plus 3em}".join(map(_escape, re.findall(r"\s*\S{1,10}", text)))

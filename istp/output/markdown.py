@@ -1,0 +1,28 @@
+"""A document as Markdown, in which a name stays text."""
+
+import re
+
+from istp.model.wording import printable
+from istp.output.document import Cell, Document, cell_text
+
+_SPECIAL = re.compile(r"[\\`*_\[\]|~#$]|^[-+]|(?<=\d)[.)](?= )|:(?=[/\w+-])|(?<=www)\.|@")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+
+
+def render(document: Document) -> str:
+    parts = [
+        f"# {_text(document.title)}",
+        "\n".join(f"- {_text(line)}" for line in document.answer),
+    ]
+    for table in document.tables:
+        header, *rows = ([*map(_text, row)] for row in (table.headings(), *table.rows))
+        rule = ["---:" if numeric else "---" for numeric in table.numeric()]
+        lines = (f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+        parts += [f"## {_text(table.title)}", "\n".join(lines)]
+    return "\n\n".join([*parts, *map(_text, document.notes)]) + "\n"
+
+
+def _text(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return cell_text(cell)
+    return _SPECIAL.sub(r"\\\g<0>", printable(cell)).translate(_ENTITIES)

@@ -1,0 +1,57 @@
+"""An answer for Python and notebooks: as a DataFrame, a file, a figure or HTML."""
+
+import os
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from istp.model.errors import InputError
+from istp.model.wording import listing, printable, suggestion
+from istp.output import csv_text, formats, writing
+from istp.output.document import abridged, cell_text
+from istp.output.layout import lay_out
+
+
+def frame(answer: Any, title: str | None) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise InputError("to_frame needs pandas; run pip install pandas") from None
+    document = lay_out(answer, detail=True)
+    tables = {table.title.lower(): table for table in (*document.tables, document.main)}
+    if title is not None and title.lower() not in tables:
+        raise InputError(f"there is no table '{title}'; {suggestion(title, tables)}")
+    table = document.main if title is None else tables[title.lower()]
+    return pd.DataFrame([*map(list, table.rows)], columns=[*map(csv_text.heading, table.columns)])
+
+
+def save(answer: Any, path: str | os.PathLike[str]) -> None:
+    suffixes = formats.SUFFIXES | formats.PICTURE_SUFFIXES | formats.MAP_SUFFIXES
+    if not (form := suffixes.get(Path(path).suffix.lower())):
+        raise writing.unwritable(Path(path), f"end its name in {listing([*suffixes], 20, 'or')}")
+    writing.write(Path(path), [formats.render(answer, form)])
+
+
+def plot(answer: Any) -> Any:
+    from istp.output import charts, pictures
+
+    return charts.drawn(pictures.main(answer))
+
+
+def html(answer: Any) -> str:
+    """Notebooks typeset what stands between dollar signs, unless it has these classes."""
+
+    def tag(name: str, text: str) -> str:
+        return f"<{name}>{escape(printable(text))}</{name}>"
+
+    document = abridged(lay_out(answer), "to_frame() has them all")
+    parts = [tag("h3", document.title), *(tag("div", line) for line in document.answer)]
+    for table in document.tables:
+        rows = ["".join(tag("td", cell_text(cell)) for cell in row) for row in table.rows]
+        head = "".join(tag("th", title) for title in table.headings())
+        parts += [
+            tag("h4", table.title),
+            f"<table><tr>{'</tr><tr>'.join([head, *rows])}</tr></table>",
+        ]
+    parts += [tag("p", note) for note in document.notes]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
