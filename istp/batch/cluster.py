@@ -1,14 +1,16 @@
 """A Dask cluster as an executor. Dask gives the tasks of a lost worker to another."""
 
 import logging
+import threading
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Executor, Future, wait
+from contextlib import contextmanager
 from typing import Any
 
 from istp.batch.relay import Relay
-from istp.model.errors import InputError
+from istp.model.errors import InputError, IstpError
+from istp.model.version import VERSION
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 30
@@ -42,9 +44,24 @@ def connected(address: str) -> Iterator[tuple[Executor, int]]:
             raise InputError(
                 f"the scheduler at {address} has no workers; run `dask worker {address}`"
             ) from None
+        _check_workers(client)
         width = min(max(sum(client.nthreads().values()), 1), _MOST_AT_ONCE)
         with _Cluster(client, 2 * width) as executor:
             yield executor, width
+
+
+def _check_workers(client: Any) -> None:
+    """A worker that cannot unpickle a task never answers, so each is first asked without istp."""
+
+    def version() -> str:
+        try:
+            return "istp " + str(__import__("istp.batch.task").__version__)
+        except ImportError as error:
+            return f"no working istp ({error})"
+
+    for address, found in sorted(client.run(version).items()):
+        if found != f"istp {VERSION}":
+            raise InputError(f"the worker {address} has {found}; install istp {VERSION} there")
 
 
 class _Cluster(Relay):
@@ -59,9 +76,26 @@ class _Cluster(Relay):
         super().shutdown(wait, cancel_futures=cancel_futures)
 
     def _hand_over(self, call: Callable[[], Any]) -> Any:
-        remote = None
-        while self._client.status == "running" and not self._closed:
-            remote = remote or self._client.submit(call, key=f"istp-{uuid.uuid4()}")
-            with suppress(TimeoutError):
-                return remote.result(timeout=0.3)
+        """`result(timeout)` would start the transfer anew each time, so one fetch is watched."""
+        fetched: Future[Any] = Future()
+
+        def fetch() -> None:
+            try:
+                fetched.set_result(self._client.submit(call, key=f"istp-{uuid.uuid4()}").result())
+            except BaseException as error:
+                fetched.set_exception(
+                    error
+                    if isinstance(error, IstpError)
+                    else ConnectionError(str(error) or type(error).__name__)
+                )
+
+        if self._is_open:
+            threading.Thread(target=fetch, daemon=True).start()
+        while self._is_open:
+            if wait([fetched], 0.3).done:
+                return fetched.result()
         raise ConnectionError("the scheduler is gone")
+
+    @property
+    def _is_open(self) -> bool:
+        return bool(self._client.status == "running" and not self._closed)

@@ -1,9 +1,9 @@
 """Standard output for results, standard error for everything else."""
 
+import errno
 import os
 import shutil
 import sys
-from contextlib import suppress
 
 from istp.model.wording import printable
 from istp.output.document import Document, abridged
@@ -21,7 +21,9 @@ def out(text: str | bytes) -> bool:
         while data:
             data = data[sys.stdout.buffer.write(data) :]
         sys.stdout.buffer.flush()
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         # Python flushes once more on its way out, and would complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return False
@@ -30,8 +32,18 @@ def out(text: str | bytes) -> bool:
 
 def err(label: str, message: str) -> None:
     line = encodable(f"{label}: {printable(message)}", sys.stderr.encoding or "utf-8")
-    with suppress(BrokenPipeError):
+    try:
         print(line, file=sys.stderr, flush=True)
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports it as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (
+        sys.platform == "win32" and error.errno == errno.EINVAL
+    )
 
 
 def warn(message: str, quiet: bool = False) -> None:

@@ -97,8 +97,8 @@ def plain_numbers(axis: Axis, ticks: int) -> None:
     axis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
 
 
-def new_axes(height: float, width: float = _WIDTH) -> Axes:
-    return _Shown((width, height), layout="constrained").add_subplot()
+def new_axes(height: float) -> Axes:
+    return _Shown((_WIDTH, height), layout="constrained").add_subplot()
 
 
 def figure_of(axes: Axes) -> Figure:

@@ -24,9 +24,9 @@ _SPECIAL = str.maketrans(
         "₺": "TL",
     }
 )
-# In points: the line of the article class, a character at each size, and the space between columns.
-_LINE, _GAP = 345, 8
-_SIZES = {"": 5.4, r"\footnotesize": 4.6, r"\scriptsize": 4.2}
+# In points: the line of the article class, a digit at each size, and the space between columns.
+_LINE, _GAP = 345, 6
+_SIZES = {"": 5.15, r"\footnotesize": 4.4, r"\scriptsize": 4.1}
 _LONGEST_NAME, _LONGEST_TABULAR = 18, 30
 
 
@@ -64,8 +64,15 @@ def _is_long(table: Table) -> bool:
 
 def _pieces(table: Table) -> Iterator[str]:
     """In smaller type if need be, and else in several pieces that each repeat the names."""
-    rows = [table.headings(), *([*map(cell_text, row)] for row in table.rows)]
-    widths, numeric = [max(map(len, column)) for column in zip(*rows, strict=True)], table.numeric()
+    rows, numeric = [[*map(cell_text, row)] for row in table.rows], table.numeric()
+    titles = table.headings()
+    widths = [max(map(_width, column)) for column in zip(titles, *rows, strict=True)]
+    stacks = [[title] for title in titles]
+    if sum(widths) * max(_SIZES.values()) + _GAP * len(widths) > _LINE:
+        stacks = [title.rsplit(" ", 1) for title in titles]
+        widths = [
+            max(map(_width, (*stack, *(row[c] for row in rows)))) for c, stack in enumerate(stacks)
+        ]
     forms = ["lr"[own] for own in numeric]
 
     def fits(columns: Sequence[int], size: float) -> bool:
@@ -76,7 +83,9 @@ def _pieces(table: Table) -> Iterator[str]:
         if not fits(every, smallest):
             widths[column], forms[column] = _LONGEST_NAME, f"p{{{_LONGEST_NAME * smallest:.0f}pt}}"
     size = next((name for name, own in _SIZES.items() if fits(every, own)), r"\scriptsize")
-    names = [0, *(c for c in (1, 2) if not any(numeric[: c + 1]) and c < len(widths) - 1)]
+    names = [0, *(c for c in (1, 2, 3) if not any(numeric[: c + 1]) and c < len(widths) - 1)]
+    while names[1:] and not fits([*names, every[-1]], _SIZES[size]):
+        names.pop()
     pieces = [list(names)]
     for column in every[len(names) :]:
         if len(pieces[-1]) > len(names) and not fits([*pieces[-1], column], _SIZES[size]):
@@ -84,14 +93,26 @@ def _pieces(table: Table) -> Iterator[str]:
         pieces[-1].append(column)
     kind = "longtable" if _is_long(table) else "tabular"
     for columns in pieces:
-        header, *body = (
-            " & ".join(_cell(row[c], forms[c]) for c in columns) + r" \\" for row in rows
-        )
+        header = " & ".join(_heading(stacks[c], forms[c]) for c in columns) + r" \\"
+        body = (" & ".join(_cell(row[c], forms[c]) for c in columns) + r" \\" for row in rows)
         align = "".join(forms[c] for c in columns)
         opening = f"{{{kind}}}{'[l]' * (kind == 'longtable')}{{{align}}}"
         head = r"\hline", header, r"\hline", *[r"\endhead"] * (kind == "longtable")
         lines = rf"\begin{opening}", *head, *body, r"\hline", rf"\end{{{kind}}}\par\smallskip}}"
         yield "\n".join([rf"{{{size}\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}\noindent", *lines])
+
+
+def _width(text: str) -> float:
+    """In digits, roughly."""
+    return sum(
+        0.6 if c in " .,:()ilft" else 1.6 if c.isupper() or c in "mw%+±&#" else 1 for c in text
+    )
+
+
+def _heading(lines: Sequence[str], form: str) -> str:
+    if len(lines) == 1 or form.startswith("p"):
+        return _cell(" ".join(lines), form)
+    return rf"\shortstack[{form}]{{" + r"\strut\\".join(map(_escape, lines)) + r"\strut}"
 
 
 def _cell(text: str, form: str) -> str:

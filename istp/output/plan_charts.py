@@ -51,7 +51,7 @@ def on_map(solution: Solution) -> Figure:
         return np.array([(own[0] % 360 if shifted else own[0]) * squeeze, own[1]])
 
     wide, tall = np.ptp(spots(sent | got), axis=1) + 1e-3
-    axes = new_axes(float(np.clip(5.2 * tall / wide, 1.6, 5.2)) + 1.0, width=6.0)
+    axes = new_axes(float(np.clip(4.5 * tall / wide, 1.6, 4.5)) + 1.0)
     crowded = len(lines) > 60
     for style, (mode, total) in enumerate(_carried(lines, 2).items()):
         look = {"color": COLOURS[style], "linestyle": _DASHES[style]}
@@ -84,7 +84,7 @@ def on_map(solution: Solution) -> Figure:
             )
     named = list(sent if crowded else sent | got)[:_MOST_LABELS]
     _label(axes, dict(zip(named, spots(named).T, strict=True)), max(wide, tall))
-    axes.margins(0.09)
+    axes.margins(0.07, 0.1)
     axes.set_aspect("equal", "datalim")
     return _finished(axes)
 
@@ -93,7 +93,7 @@ def _label(axes: Axes, spots: dict[str, np.ndarray], extent: float) -> None:
     """Each name goes on the first side of its place that is free, or else is left out."""
     taken = [(spot, np.full(2, 0.008 * extent)) for spot in spots.values()]
     for name, spot in spots.items():
-        half = np.array([0.008 * len(short(name)), 0.018]) * extent
+        half = np.array([0.009 * len(short(name)), 0.019]) * extent
         for side in ((0, 1), (0, -1), (1, 0), (-1, 0)):
             middle = spot + (half + 0.012 * extent) * side
             if all((abs(middle - other) > half + size).any() for other, size in taken):
@@ -105,7 +105,7 @@ def _label(axes: Axes, spots: dict[str, np.ndarray], extent: float) -> None:
                     short(name),
                     ha="center",
                     va="center",
-                    fontsize=9,
+                    fontsize=8.5,
                     bbox=box,
                 )
                 break
@@ -116,7 +116,7 @@ def bands(solution: Solution) -> Figure:
     lines = _gathered(_gathered(flows(solution), 0, _MOST_BANDS), 1, _MOST_BANDS)
     sides = [_carried(lines, end) for end in (0, 1)]
     flow, rows, modes = sum(sides[0].values()), max(map(len, sides)), _carried(lines, 2)
-    axes = new_axes(2.1 + 0.36 * rows, width=6.0)
+    axes = new_axes(2.1 + 0.36 * rows)
     # Gaps leave room for two lines of text, however small the amounts.
     gap, tops = flow * 0.36 / 1.7, [dict[str, float](), {}]
     for end, totals in enumerate(sides):
@@ -156,7 +156,7 @@ def _finished(axes: Axes) -> Figure:
     axes.set_axis_off()
     if axes.get_legend_handles_labels()[0]:
         figure_of(axes).legend(
-            loc="outside upper left", ncols=3, frameon=False, fontsize=9.5, columnspacing=1.2
+            loc="outside upper left", ncols=3, frameon=False, fontsize=9, columnspacing=1.2
         )
     return figure_of(axes)
 

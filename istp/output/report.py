@@ -53,7 +53,12 @@ def render(result: Result | Sweep, frontier: Frontier | None) -> str:
         frontier, [own for own in frontier.notes if own not in document.notes]
     )
     return template.render(
-        version=VERSION, document=document, plan=plan, pictures=list(_pictures(result)), curve=curve
+        version=VERSION,
+        document=document,
+        plan=plan,
+        pictures=list(_pictures(result)),
+        curve=curve,
+        traded=frontier and len(frontier.points) > 1,
     )
 
 

@@ -17,6 +17,7 @@ def plot(sweep: Sweep) -> Figure:
     *others, key = sweep.varied
     values, axes = sweep.varied[key], new_axes(3.7)
     numeric = all(type(value) in (int, float) for value in values)
+    shares = all(str(value).endswith("%") for value in values)
     spots = np.array(values, float) if numeric else np.arange(len(values), dtype=float)
     name = next((next(iter(run.solution.totals)) for run in sweep.runs if run.solution), "cost")
     fuzzy, starts = key.lower() == "cut" and numeric, range(0, len(sweep.runs), len(values))
@@ -25,11 +26,16 @@ def plot(sweep: Sweep) -> Figure:
         order = np.argsort(spots[: len(runs)], kind="stable")
         ends = np.array([_ends(run, name) for run in runs])[order].T
         title = short(label({other: runs[0].settings[other] for other in others}), 34)
-        at = spots[order] + (not numeric) * 0.1 * (
+        at = spots[order] + (not (numeric or shares)) * 0.1 * (
             series - (min(len(starts), len(COLOURS)) - 1) / 2
         )
         _draw(
-            axes, at, ends, series, f" {title}", "fuzzy" if fuzzy else "band" if numeric else "bars"
+            axes,
+            at,
+            ends,
+            series,
+            f" {title}",
+            "fuzzy" if fuzzy else "band" if numeric or shares else "bars",
         )
     unit = short(suffix(sweep.units, name))
     labels = (f"Total {short(name)}{unit and ' in'}{unit}, least to most", short(key, 40))

@@ -67,11 +67,11 @@ def _fill(sheet: Any, table: Table, style: Callable[..., Any], formatted: bool) 
             elif cell is not None and math.isfinite(cell):
                 sheet.write_number(line, column, cell, styles[column])
     if top < 3:
-        sheet.freeze_panes(top + 1, bool(top))
+        sheet.freeze_panes(top + 1, min(top, 1))
     if formatted and not top and len(table.columns) > 1:
         sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
     sheet.set_landscape()
-    sheet.fit_to_pages(1 if len(table.columns) < 15 else 0, 0)
+    sheet.fit_to_pages(1 if len(table.columns) < 25 else 0, 0)
     sheet.repeat_rows(top)
 
 

@@ -31,7 +31,11 @@ def test_solve_json_has_the_documented_shape(cli):
     assert data["demand"][0] == row
     assert (data["supply"][0]["theta"], data["conveyance"][0]["alpha"]) == (1, 1)
     route = {"source": "S1", "destination": "D3", "conveyance": "K1"}
-    assert data["shipments"][0] == route | {"amount": approx(10.2944, abs=5e-5)}
+    assert data["shipments"][0] == route | {
+        "amount": approx(10.2944, abs=5e-5),
+        "unit_cost": [15, 35],
+        "cost": approx([154.416, 360.304], abs=2e-3),
+    }
 
 
 def test_two_index_json(cli, write):
@@ -119,7 +123,7 @@ def test_the_examples_solve_cleanly(cli, path):
 
 def test_version_and_bare_call(cli):
     assert cli("--version")[:2] == (0, f"istp {istp.__version__}\n")
-    assert "Commands:" in cli().err
+    assert "Start here:" in cli().err
 
 
 def test_help_imports_no_solver_and_needs_no_greek():

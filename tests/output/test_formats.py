@@ -66,10 +66,12 @@ def test_a_workbook_has_numbers_as_numbers_and_names_as_text(cli, hostile):
         "Demand",
         "Conveyance",
         "Totals",
+        "Summary",
+        "Matrix",
     ]
     rows = list(book["Shipments"])[1:]
     assert {row[0].value for row in rows} == set(NAMES)
-    assert {"".join(cell.data_type for cell in row) for row in rows} == {"sssn"}
+    assert {"".join(cell.data_type for cell in row) for row in rows} == {"sssnnnnn"}
     assert rows[-1][3].value == approx(1 / 3, rel=1e-15)
 
 
@@ -132,11 +134,11 @@ def test_a_report_tells_the_answer_first_and_is_the_same_each_time(cli, write):
     assert cli("solve", PAPER, "-o", "a.html").code == cli("solve", PAPER, "-o", "b.html").code == 0
     page = Path("a.html").read_text("utf-8")
     parts = [
-        "between 884.53 and 1,389.88",
-        "Flows by",
-        "within its interval",
-        "The compromise",
+        "between 884.53 and 1,390",
+        "What goes where",
+        "How full",
         "<table",
+        "The compromise",
     ]
     assert (places := [page.index(part) for part in parts]) == sorted(places)
     assert page == Path("b.html").read_text("utf-8")
@@ -146,9 +148,7 @@ def test_a_large_report_shows_the_largest_and_folds_its_tables(cli, write):
     cli("new", "p.yaml", "--random", "20x60x9")
     cli("solve", "p.yaml", "--measures", "upper", "-o", "r.html")
     page = Path("r.html").read_text("utf-8")
-    assert all(
-        part in page for part in ("of the 20 sources", "2 others", "12 largest", "<details>")
-    )
+    assert all(part in page for part in ("11 others", "51 others", "Of 20, ", "<details class="))
 
 
 @pytest.mark.parametrize("sources", [4, len(NAMES)])
@@ -181,7 +181,7 @@ def test_a_browser_finds_the_report_inert(cli, hostile, tmp_path, sources):
         ("-o link.csv", "an input of this run"),
         ("-o p.yaml --format json", "an input of this run"),
         ("-o r.docx", "end its name in"),
-        ("-o r.svg --format csv", "writes only"),
+        ("-o r.pdf --format csv", "writes only"),
         ("-o r.csv --format json", "drop one"),
         ("-o no/r.csv", "folder does not exist"),
         ("-o .", "it is a folder"),

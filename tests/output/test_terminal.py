@@ -27,7 +27,7 @@ def test_the_answer_comes_first():
 def test_no_number_is_cut(window):
     problem = istp.Problem.from_arrays([123456789012.5], [123456789012.5], [[2]])
     text = text_of(problem, window=window)
-    assert text.split().count("123456789012.5") == 7
+    assert text.split().count("123,456,789,012.5") == 7
     assert max(map(len, text.splitlines())) <= window
 
 
