@@ -1,5 +1,6 @@
 """Which files in a folder are problems, and which other files each one draws on."""
 
+import glob
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +24,12 @@ def problems(paths: Sequence[str], reading: Mapping[str, Any]) -> tuple[list[str
     """
     if STDIN in paths:
         raise InputError("batch takes files and folders, not standard input; use `istp solve -`")
+    # Windows shells leave patterns to the program. click's own expansion would take --set's too.
+    paths = [
+        own
+        for path in paths
+        for own in (not os.path.lexists(path) and sorted(glob.glob(path))) or [path]
+    ]
     found = [
         (file, os.path.isdir(path))
         for path in paths

@@ -10,7 +10,7 @@ from istp.reading.faults import Place
 
 STDIN = "-"
 PROBLEM_SUFFIXES = (".yaml", ".yml", ".json")
-SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 def is_workbook(data: bytes) -> bool:

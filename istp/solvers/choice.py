@@ -52,7 +52,10 @@ def choose(
                 "whole choices; use search or highs"
             )
         return PricingSolver(program, objectives)
+    from istp.solvers.pulp import backends
     from istp.solvers.pulp.solver import PulpSolver
 
     require(name)
+    if name in backends.LINEAR_ONLY and not program.continuous:
+        raise InputError(f"the solver '{name}' takes no whole choices; use search or highs")
     return PulpSolver(name, program, objectives, gap)

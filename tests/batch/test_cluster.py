@@ -75,6 +75,35 @@ def test_no_problem_is_lost_with_a_worker_and_losing_the_scheduler_ends_the_batc
     assert (code, len(results), results[-1]["status"]) == (1, 250, "error")
 
 
+def test_a_slow_link_and_a_worker_without_istp(dask, cli, write):
+    address, path = dask[0], write("supply: [2]\ndemand: [[1, 2]]\ncost: [[3]]")
+
+    def slow_down(dask_worker):
+        send = dask_worker.handlers["get_data"]
+
+        async def slowly(comm, **words):
+            await __import__("asyncio").sleep(0.6)
+            return await send(comm, **words)
+
+        dask_worker.handlers["get_data"] = slowly
+
+    def hide_istp():
+        __import__("sys").modules["istp.batch.task"] = None
+
+    with Client(address, set_as_default=False) as client:
+        client.run(slow_down)
+        for words in (
+            ["batch"],
+            ["risk", "--scenarios", 200],
+            ["sweep", "--vary", "cost.*+=[1, 2]"],
+        ):
+            assert cli(*words, path, "--scheduler", address) == cli(*words, path)
+        worker = min(client.nthreads())
+        client.run(hide_istp, workers=[worker])
+    run = cli("batch", path, "--scheduler", address)
+    assert (run.code, f"the worker {worker} has no working istp" in run.err) == (2, True)
+
+
 def test_an_unreachable_scheduler(cli, write, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:

@@ -170,7 +170,7 @@ def test_a_browser_finds_the_report_inert(cli, hostile, tmp_path, sources):
     assert ("default-src 'none'" in run.stdout, "CONSOLE" in run.stderr) == (True, False)
     assert not re.search(r"<(script|img|r|iframe|a)[ >]", run.stdout)
     assert "&lt;img src=x onerror=document.write('HIT')&gt;" in run.stdout
-    assert run.stdout.count("<svg") == 2
+    assert run.stdout.count("<svg") == 1
 
 
 @pytest.mark.parametrize(

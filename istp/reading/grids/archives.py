@@ -23,6 +23,8 @@ _XLSX_FORMULA = re.compile(
     rb"(?:<(?P=ns)v ?/>|<(?P=ns)v>(?P<value>[^<]*)</(?P=ns)v>)?</(?P=ns)c>"
 )
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b[^>]*>")
+# A record's type and its size, each in groups of seven bits.
+_XLSB_HEAD = re.compile(rb"[\x80-\xff]?[\0-\x7f]([\x80-\xff]{0,3}[\0-\x7f])")
 _XLS_ERRORS = (
     (rb"(?s)(\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24\x2a])\x01", b"\\1\x00"),
     (
@@ -48,12 +50,17 @@ def prepared(data: bytes, place: Place) -> bytes:
         while members:
             name, xml = members.popitem()
             is_ods = name == "content.xml"
-            if is_ods or b"sheetData" in xml:
-                if (_ods_area(xml) if is_ods else _xlsx_area(xml)) > _MOST_CELLS:
-                    raise place.error(
-                        f"a sheet spans more cells than the limit of {_MOST_CELLS // 10**6} "
-                        "million; delete stray cells far from the data, or save it as CSV"
-                    )
+            is_binary, area = re.fullmatch(r"xl/worksheets/[^/]*\.bin", name), 0
+            if is_binary:
+                xml, area = _xlsb_shown(xml)
+            elif is_xml := is_ods or b"sheetData" in xml:
+                area = _ods_area(xml) if is_ods else _xlsx_area(xml)
+            if area > _MOST_CELLS:
+                raise place.error(
+                    f"a sheet spans more cells than the limit of {_MOST_CELLS // 10**6} "
+                    "million; delete stray cells far from the data, or save it as CSV"
+                )
+            if not is_binary and is_xml:
                 xml = _ods_shown(xml) if is_ods else _xlsx_shown(xml, stale)
             archive.writestr(name, xml)
     return buffer.getvalue()
@@ -90,6 +97,21 @@ def _xls_shown(formula: re.Match[bytes]) -> bytes:
     tokens = formula.string[formula.end() : formula.end() + size]
     meant = re.search(rb"(?s)\x17\x00[\x00\x01](\x19|\x42|\x22|$)", tokens)
     return formula[0] if meant else formula[1] + b"\x01" + formula[2]
+
+
+def _xlsb_shown(data: bytes) -> tuple[bytes, int]:
+    """The sheet with each error as TRUE or FALSE, which are stored alike, and its area."""
+    records, at, line, height, width = bytearray(data), 0, 0, 0, 0
+    while head := _XLSB_HEAD.match(data, at):
+        kind, start = data[at], head.end()
+        first = int.from_bytes(data[start : start + 4], "little")
+        if kind == 0:
+            line = first
+        elif 2 <= kind <= 11:
+            records[at] = {3: 4, 11: 10}.get(kind, kind)
+            height, width = max(height, line + 1), max(width, first + 1)
+        at = start + sum((byte & 127) << 7 * place for place, byte in enumerate(head[1]))
+    return bytes(records), height * width
 
 
 def _members(data: bytes, place: Place) -> dict[str, bytes]:

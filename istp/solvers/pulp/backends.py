@@ -1,8 +1,10 @@
 """The solvers that PuLP can drive, under the short names that `--solver` takes."""
 
+import inspect
 import math
 import shutil
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import pulp
@@ -12,7 +14,11 @@ from istp.model.wording import listing
 from istp.solvers import highs
 from istp.solvers.pulp import versions
 
-_SYNONYMS = {"coin": "cbc", "pyglpk": "glpk", "pulp": "cbc"}
+_SYNONYMS = {"coin": "cbc", "pulp": "cbc"}
+_WHOLE_ONLY = ("cpsat", "choco")
+LINEAR_ONLY = ("glop", "clarabel")
+# An interior point method stops by default at less than istp's check asks for.
+_TIGHTER = {"clarabel": dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)}
 
 
 def create(name: str, seconds: float, continuous: bool, **more: Any) -> Any:
@@ -34,8 +40,13 @@ def create(name: str, seconds: float, continuous: bool, **more: Any) -> Any:
 
 def require(name: str, also: tuple[str, ...]) -> None:
     """Refuse a solver that cannot be used, listing `also` and those that can."""
+    if name.replace("-", "") in _WHOLE_ONLY:
+        raise InputError(
+            f"the solver '{name}' is for whole variables, and a membership is none, so its optimum "
+            "would be wrong; use highs"
+        )
     if create(name, math.inf, True) is None:
-        known = sorted({_family(full_name) for full_name in pulp.listSolvers()})
+        known = sorted({_family(full_name) for full_name in pulp.listSolvers()} - {*_WHOLE_ONLY})
         installed = [other for other in known if create(other, math.inf, True)]
         cause = "is not installed" if name in known else "is unknown"
         choices = listing([*also, *installed], 20, "or")
@@ -56,16 +67,19 @@ def _candidates(name: str, settings: dict[str, Any]) -> list[Any]:
         return [pulp.COIN_CMD(path=path, options=options, **exact, **settings)]
     if name == "glpk":
         # With its presolver on, GLPK calls an infeasible problem "undefined".
-        return [pulp.GLPK_CMD(options=["--nopresol"], **settings)]
+        return [pulp.GLPK_CMD(options=["--nopresol"], **settings), *_candidates("pyglpk", settings)]
     backends = []
-    for full_name in pulp.listSolvers():
-        if _family(full_name) == name:
-            # PuLP's solver classes take different arguments, and some fail to start at all.
-            for arguments in (settings | {"gapRel": 0}, settings):
-                try:
-                    with warnings.catch_warnings(action="ignore"):
-                        backends.append(pulp.getSolver(full_name, **arguments))
-                except (TypeError, pulp.PulpSolverError):
-                    continue
+    for full_name in (own for own in pulp.listSolvers() if _family(own) == name):
+        # PuLP's solver classes take different arguments, and some fail to start at all.
+        for arguments in (settings, {"msg": False}):
+            with (
+                suppress(TypeError, pulp.PulpSolverError),
+                warnings.catch_warnings(action="ignore"),
+            ):
+                backend = pulp.getSolver(full_name, **arguments, **_TIGHTER.get(name, {}))
+                # Those that do not name it would pass it on to the solver as one of its own.
+                if "gapRel" in inspect.signature(type(backend)).parameters:
+                    backend = pulp.getSolver(full_name, **arguments, gapRel=0)
+                backends.append(backend)
                 break
     return backends

@@ -48,7 +48,8 @@ def model_text(
     text = re.sub(r"(?m)^(OBJSENSE\s+MAX\n)(NAME.*\n)", r"\2\1", text, count=1)
     mark = "\\" if form == "lp" else "*"
     legend = (f"{mark} {printable(line)}\n" for line in _legend(problem, formulation))
-    return "".join(legend) + text
+    caution = "* This maximises. CBC ignores OBJSENSE and needs -max; for GLPK, export as .lp.\n"
+    return "".join(legend) + caution * ("\nOBJSENSE" in text) + text
 
 
 def _route_name(problem: Problem, route: int) -> str:
