@@ -68,6 +68,10 @@ def test_results_become_frames_and_files(write, tmp_path):
     assert solution.to_frame("demand")["total"].tolist() == [10, 20]
     with pytest.raises(istp.InputError, match="did you mean 'supply'"):
         solution.to_frame("suply")
+    assert (
+        istp.verify(istp.Problem.from_frames(SUPPLY, DEMAND, WIDE), solution.to_frame()).dominated
+        is False
+    )
     solution.save("plan.csv")
     assert (tmp_path / "plan.csv").read_text().endswith("A,X,,10\n")
     with pytest.raises(istp.InputError, match="needs the place of B"):

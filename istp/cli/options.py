@@ -163,5 +163,6 @@ def printing_as(formats: list[str], suffixes: str) -> Callable[[Command], Comman
 every_row = click.option("--all", is_flag=True, help="On a terminal, every row of a long table.")
 
 printing = printing_as(
-    ["table", "json", "csv", "markdown", "latex"], ".txt, .json, .csv, .md, .tex, .xlsx or .html"
+    ["table", "json", "csv", "markdown", "latex"],
+    ".txt, .json, .csv, .md, .tex, .xlsx, .html, or one named above",
 )

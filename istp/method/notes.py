@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from istp.method import reports
 from istp.method.infeasibility import balancing
 from istp.method.runner import Solved
+from istp.model.parts import Criterion
 from istp.model.wording import listing, number
 
 if TYPE_CHECKING:
@@ -64,3 +65,13 @@ def notes(pipeline: "Pipeline", solved: Solved | None) -> Iterator[str]:
             yield "With the extra istp[search] installed, such problems get better plans."
         cause = "The run was interrupted" if pipeline.clock.interrupted else "Time ran out"
         yield f"{cause}, so these stages are not proven: {listing(unproven)}."
+
+
+def of_shared_rates(criterion: Criterion) -> tuple[str, ...]:
+    """For a figure that lets each route's rate vary on its own."""
+    if not criterion.by_distance or criterion.unit.exact:
+        return ()
+    return (
+        "Each route's rate varies on its own here, although all come from the same `rates`. "
+        "To move them together, give `istp sweep` the values of per_km.",
+    )

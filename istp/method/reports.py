@@ -74,7 +74,7 @@ def shipments(problem: Problem, plan: Plan) -> Shipments:
     )
     found = Priced(map(kind._make, zip(*names, plan.amounts.tolist(), strict=True)))
     found.rates = tuple(
-        zip(*(end[plan.routes].tolist() for end in problem.criteria[0].unit), strict=True)
+        zip(*((end[plan.routes] + 0.0).tolist() for end in problem.criteria[0].unit), strict=True)
     )
     return found
 

@@ -77,6 +77,7 @@ class Criterion:
     unit: Intervals
     fixed: Intervals | None = None
     sense: str = "min"
+    by_distance: bool = False  # whether `rates` made it
 
 
 class Plan(NamedTuple):

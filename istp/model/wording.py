@@ -24,10 +24,10 @@ def number(value: float) -> str:
     return exact(value) if text == "1" and value < 1 else text
 
 
-def figure(value: float) -> str:
-    """A `number` for people to read, with thousands separators from five digits on."""
+def figure(value: float, grouped: float = 10_000) -> str:
+    """A `number` for people to read, with thousands separators if it is large."""
     text = number(value)
-    if not 1e4 <= abs(value) < 1e15:
+    if not grouped <= abs(value) < 1e15:
         return text
     whole, point, rest = text.partition(".")
     return f"{int(whole):,}{point}{rest}"

@@ -1,5 +1,6 @@
 """A result laid out for reading, before any format is chosen."""
 
+import math
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 from istp.model.wording import figure, printable
 
 Cell = str | float | None
+
+_GROUPED = 10_000
 
 
 class Table(NamedTuple):
@@ -19,6 +22,14 @@ class Table(NamedTuple):
     def headings(self) -> list[str]:
         pairs = zip_longest(self.columns, self.units)
         return [f"{name} ({unit})" if unit else name for name, unit in pairs]
+
+    def texts(self) -> list[tuple[str, ...]]:
+        """The rows as shown. A column has thousands separators throughout, or not at all."""
+        columns = []
+        for cells in zip(*self.rows, strict=True):
+            large = any(isinstance(c, int | float) and _GROUPED <= abs(c) < math.inf for c in cells)
+            columns.append([cell_text(cell, 1000 if large else _GROUPED) for cell in cells])
+        return list(zip(*columns, strict=True))
 
     def numeric(self) -> list[bool]:
         """Which columns hold no text."""
@@ -41,10 +52,10 @@ class Document(NamedTuple):
         return [Table("Answer", [self.title], lines), *self.tables]
 
 
-def cell_text(cell: Cell) -> str:
+def cell_text(cell: Cell, grouped: float = _GROUPED) -> str:
     if cell is None:
         return "-"
-    return printable(cell) if isinstance(cell, str) else figure(cell)
+    return printable(cell) if isinstance(cell, str) else figure(cell, grouped)
 
 
 def abridged(document: Document, remedy: str, longest: int = 40, shown: int = 15) -> Document:

@@ -64,7 +64,7 @@ def _is_long(table: Table) -> bool:
 
 def _pieces(table: Table) -> Iterator[str]:
     """In smaller type if need be, and else in several pieces that each repeat the names."""
-    rows, numeric = [[*map(cell_text, row)] for row in table.rows], table.numeric()
+    rows, numeric = table.texts(), table.numeric()
     titles = table.headings()
     widths = [max(map(_width, column)) for column in zip(titles, *rows, strict=True)]
     stacks = [[title] for title in titles]

@@ -3,7 +3,7 @@
 import re
 
 from istp.model.wording import printable
-from istp.output.document import Cell, Document, cell_text
+from istp.output.document import Document
 
 _SPECIAL = re.compile(r"[\\`*_\[\]|~#$]|^[-+]|(?<=\d)[.)](?= )|:(?=[/\w+-])|(?<=www)\.|@")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -15,14 +15,19 @@ def render(document: Document) -> str:
         "\n".join(f"- {_text(line)}" for line in document.answer),
     ]
     for table in document.tables:
-        header, *rows = ([*map(_text, row)] for row in (table.headings(), *table.rows))
+        header = [*map(_text, table.headings())]
+        rows = (
+            [
+                _text(cell) if isinstance(cell, str) else text
+                for cell, text in zip(*pair, strict=True)
+            ]
+            for pair in zip(table.rows, table.texts(), strict=True)
+        )
         rule = ["---:" if numeric else "---" for numeric in table.numeric()]
         lines = (f"| {' | '.join(row)} |" for row in (header, rule, *rows))
         parts += [f"## {_text(table.title)}", "\n".join(lines)]
     return "\n\n".join([*parts, *map(_text, document.notes)]) + "\n"
 
 
-def _text(cell: Cell) -> str:
-    if not isinstance(cell, str):
-        return cell_text(cell)
-    return _SPECIAL.sub(r"\\\g<0>", printable(cell)).translate(_ENTITIES)
+def _text(text: str) -> str:
+    return _SPECIAL.sub(r"\\\g<0>", printable(text)).translate(_ENTITIES)

@@ -8,7 +8,7 @@ from typing import Any
 from istp.model.errors import InputError
 from istp.model.wording import listing, printable, suggestion
 from istp.output import csv_text, formats, writing
-from istp.output.document import abridged, cell_text
+from istp.output.document import abridged
 from istp.output.layout import lay_out
 
 
@@ -47,7 +47,7 @@ def html(answer: Any) -> str:
     document = abridged(lay_out(answer), "to_frame() has them all")
     parts = [tag("h3", document.title), *(tag("div", line) for line in document.answer)]
     for table in document.tables:
-        rows = ["".join(tag("td", cell_text(cell)) for cell in row) for row in table.rows]
+        rows = ["".join(tag("td", cell) for cell in row) for row in table.texts()]
         head = "".join(tag("th", title) for title in table.headings())
         parts += [
             tag("h4", table.title),

@@ -13,9 +13,9 @@ from istp.model.results import Frontier, Result, Solution
 from istp.model.risk import Risk
 from istp.model.sweeps import Sweep
 from istp.model.version import VERSION
-from istp.model.wording import printable, spoken
+from istp.model.wording import printable
 from istp.output import charts, digest, pictures, plan_charts, report_parts, risk_charts
-from istp.output.document import abridged, cell_text
+from istp.output.document import abridged
 from istp.output.layout import lay_out
 from istp.output.plotting import Figure
 
@@ -37,7 +37,6 @@ def render(result: Result | Sweep, frontier: Frontier | None) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    environment.filters |= {"cell": cell_text, "spoken": spoken}
     environment.globals["span"] = digest.span
     template = environment.from_string(
         files("istp.output").joinpath("report.html").read_text("utf-8")

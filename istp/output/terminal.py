@@ -10,7 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from istp.model.wording import printable
-from istp.output.document import Document, Table, cell_text
+from istp.output.document import Document, Table
 from istp.output.text import encodable
 
 # rich needs about a millisecond a row, so it draws this many and the rest follow in kind.
@@ -84,9 +84,9 @@ def _rich_table(header: Sequence[str], rows: Sequence[Sequence[str]], rule: str)
 
 def _padded(table: Table, safe: Callable[[str], str]) -> list[tuple[str, ...]]:
     """The header and the rows, padded so that names start and decimal points stand in line."""
-    columns = []
+    columns, rows = [], table.texts()
     for index, (name, numeric) in enumerate(zip(table.headings(), table.numeric(), strict=True)):
-        texts = [safe(cell_text(row[index])) for row in table.rows]
+        texts = [safe(row[index]) for row in rows]
         if numeric:
             decimals = [len(text) - text.index(".") if "." in text else 0 for text in texts]
             most = max(decimals, default=0)

@@ -1,5 +1,6 @@
 """This code beside release 1.0, which git supplies, in the same Python and the same run."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -31,13 +32,15 @@ def _checkout():
     subprocess.run(
         f"git archive {RELEASE} istp | tar x -C {folder.name}", shell=True, check=True, cwd=ROOT
     )
+    for root in (folder.name, ROOT):  # as installing would
+        compileall.compile_dir(Path(root, "istp"), quiet=1)
     return folder
 
 
 def run(released, *arguments):
     """A function that runs one command line on the release, or on this code."""
     command = [sys.executable, "-P", "-m", "istp", *map(str, arguments)]
-    path = {"PYTHONPATH": str(Path(_checkout().name) if released else ROOT)}
+    path = {"PYTHONPATH": str((ROOT, _checkout().name)[released])}
     return lambda: subprocess.run(command, env=os.environ | path, check=True, capture_output=True)
 
 

@@ -50,6 +50,14 @@ def test_a_plus_sign_sets_a_real_star_wins_and_nothing_matched_is_an_error(cli, 
     assert "did you mean 'rail'" in cli("solve", "p.yaml", "--close", "rial").err
 
 
+def test_a_criterion_goes_by_its_name_and_a_percentage_needs_a_sign(cli, write):
+    write("supply: [2]\ndemand: [2]\ncriteria: {profit: {unit: [[5]], sense: max}}")
+    assert "Total profit: 8 to 12" in cli("solve", "p.yaml", "--set", "profit.*=±20%").out
+    assert "write profit.*" in cli("solve", "p.yaml", "--set", "cost.*=±20%").err
+    assert "needs a sign" in cli("solve", "p.yaml", "--set", "profit.*=20%").err
+    assert "Total profit: 10" in cli("solve", "p.yaml", "--set", "profit.*=0%").out
+
+
 def test_closing_a_hub_and_converting(cli, write):
     text = "supply: {A: any}\ndemand: {X: 2}\nhubs: {H: [1, 9]}\ncost: {A: {H: 1, X: 9}, H: {X: 2}}"
     assert istp.solve(istp.load(write(text)), close="H").totals["cost"] == (18, 18)

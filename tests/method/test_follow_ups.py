@@ -45,8 +45,16 @@ def test_a_baseline_pays_its_charges_and_may_use_what_is_closed(write):
     found = istp.solve(problem, baseline=today, close=["a"]).baseline
     # X moves to B for 40 to 140 more, Y's other 2 cost 8 to 12, and A's charge is saved.
     assert found.saving["cost"] == (30 - 140 - 12, 40 - 40 - 8)
-    assert {v.name for v in found.violations} == {"A", "Y", "A to X"}
+    assert {v.name for v in found.violations} == {"Y"}
     assert found.differences == (("Y", 8, 10),)
+
+
+def test_a_move_off_a_hub_counts_the_leg_into_it(write):
+    text = "supply: {A: any}\ndemand: {X: 10}\nhubs: [H]\ncost: {A: {H: [4, 5], X: 3}, H: {X: 1}}"
+    today = [("A", "H", None, 10), ("H", "X", None, 10)]
+    found = istp.solve(istp.load(write(text)), baseline=today).baseline
+    assert found.moves == (("H to X", "A to X", 10, found.saving["cost"]),)
+    assert found.saving["cost"] == (20, 30)
 
 
 @pytest.mark.parametrize("integer", [False, True])

@@ -121,6 +121,8 @@ def test_a_profit_is_worst_when_it_is_least(write):
     found = istp.risk(istp.load(write(text)), scenarios=10)
     assert (found.best.cost, found.worst.cost, found.worst.proven) == (20, 6, True)
     assert ("route", "A to X", 3, 5, 9, 15, 6) in found.drivers
+    whole = istp.risk(istp.load("p.yaml"), scenarios=2, integer=True).to_dict()["worst"]
+    assert (whole["cost"], json.dumps(whole["proven"])) == (6, "false")
 
 
 def test_the_bytes_do_not_depend_on_the_jobs(cli):

@@ -54,6 +54,15 @@ def test_costs_override_and_criteria_and_settings_take_rates(write):
     assert [low for low, _ in rates_of(problem, 1).values()] == approx([DEGREE, 10 * DEGREE, 9])
 
 
+def test_risk_says_that_shared_rates_are_drawn_apart(write):
+    assert "varies on its own" in istp.risk(istp.load(write(MAP)), scenarios=2).notes[0]
+
+
+def test_a_place_can_be_moved(write):
+    moved = istp.load(write(MAP), settings=["places.x=[0, 2]"])
+    assert rates_of(moved)["A to X by air"] == approx((6 * DEGREE,) * 2)
+
+
 def test_hubs_and_products_without_conveyances(write):
     text = "products: [p, q]\nsupply: {A: any}\ndemand: {X: {p: 1, q: 2}}\nhubs: [H]\n"
     text += "places: {A: [0, 179], H: [0, -180], X: [0, -179]}\nrates: {per_km: 1, max_km: 150}"

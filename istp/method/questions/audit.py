@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -49,6 +49,8 @@ def locate(problem: Problem, shipments: Iterable[Any]) -> tuple[Problem, Plan, I
     indices, shape = list(problem.names), [len(names) for names in problem.names.values()]
     positions = [{name: at for at, name in enumerate(names)} for names in problem.names.values()]
     amounts: dict[tuple[int, ...], float] = {}
+    if hasattr(frame := shipments, "notna"):  # a DataFrame, as `to_frame` gives it
+        shipments = cast(Any, frame).astype(object).where(frame.notna(), None).to_dict("records")
     for shipment in shipments:
         *names, amount = _fields(shipment, indices) if isinstance(shipment, Mapping) else shipment
         try:

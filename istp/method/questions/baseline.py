@@ -20,10 +20,10 @@ _MOST_MOVES = 10
 
 
 def compare(pipeline: Pipeline, found: Shipments, given: Iterable[Any]) -> Baseline:
-    """Both are priced before anything is closed, as today's plan may well use that."""
-    problem, given = pipeline.unclosed, list(given)
-    violations = tuple(violations_of(*locate(pipeline.problem, given), 0.0))
+    """Both are judged before anything is closed, as today's plan may well use that."""
+    problem = pipeline.unclosed
     (routed, today, spots), ours = locate(problem, given), locate(problem, found)[1]
+    violations = tuple(violations_of(routed, today, spots, 0.0))
     differences = tuple(_differences(routed, today, problem, ours))
     if (spots < 0).any():  # a closed route has no rate
         return Baseline(
@@ -38,8 +38,10 @@ def compare(pipeline: Pipeline, found: Shipments, given: Iterable[Any]) -> Basel
         saving[criterion.name] = _saving(
             criterion, changes, Intervals(*(np.append(u[routes], e) for u, e in pairs))
         )
+    final = (less != 0) & (problem.routes.destination[routes] < len(problem.demand))
+    landed = np.where(less[final] > 0, *(_landed(problem, p, routes[final]) for p in (today, ours)))
     moves = sorted(
-        _moves(problem, routes[less != 0], less[less != 0]), key=lambda m: -sum(m.saving)
+        _moves(problem, routes[final], less[final], landed), key=lambda m: -sum(m.saving)
     )
     return Baseline(
         totals=reports.criterion_totals(problem, today),
@@ -76,10 +78,31 @@ def _differences(
         )
 
 
-def _moves(problem: Problem, routes: Indices, less: Floats) -> Iterator[Move]:
+def _landed(problem: Problem, plan: Plan, routes: Indices) -> Floats:
+    """Both ends of each route's rate, with what a unit has cost on average to reach its hub."""
+    unit, depth = np.array(problem.criteria[0].unit), len(problem.network.products) or 1
+    hubs, product = len(problem.network.hubs or ()), problem.ends.get("product", 0)
+    start, end = (
+        np.where(places >= len(margin), (places - len(margin)) * depth + product, -1)
+        for places, margin in zip(problem.routes, problem.margins[:2], strict=False)
+    )
+    entering = end[plan.routes] >= 0
+    inward, amounts = plan.routes[entering], plan.amounts[entering]
+    shares = amounts / np.bincount(end[inward], amounts)[end[inward]]
+    before = np.zeros((2, hubs * depth + 1))  # the last is for routes from sources
+    for _ in range(hubs):
+        paid = (unit[:, inward] + before[:, start[inward]]) * shares
+        before = np.array([np.bincount(end[inward], own, hubs * depth + 1) for own in paid])
+    return np.asarray(unit[:, routes] + before[:, start[routes]])
+
+
+def _moves(problem: Problem, routes: Indices, less: Floats, landed: Floats) -> Iterator[Move]:
     """Per destination and product, the dearest route that loses meets the cheapest that gains."""
     criterion, product = problem.criteria[0], problem.ends.get("product")
-    dear = np.add(*criterion.unit) * (-1 if criterion.sense == "max" else 1)
+    ends = dict(zip(routes.tolist(), landed.T, strict=True))
+    dear = {
+        route: own.sum() * (-1 if criterion.sense == "max" else 1) for route, own in ends.items()
+    }
     amounts = dict(zip(routes.tolist(), np.abs(less).tolist(), strict=True))
     losers = set(routes[less > 0].tolist())
 
@@ -97,7 +120,7 @@ def _moves(problem: Problem, routes: Indices, less: Floats) -> Iterator[Move]:
             used = [route for route in pair if route is not None]
             amount = min(amounts[route] for route in used)
             signs = np.array([1.0 if route in losers else -1.0 for route in used])
-            rates = Intervals(*(end[used] for end in criterion.unit))
+            rates = Intervals(*np.transpose([ends[route] for route in used]))
             labels = [None if route is None else problem.label(route) for route in pair]
             yield Move(
                 labels[0],

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from istp.method import reports
+from istp.method.notes import of_shared_rates
 from istp.method.pipeline import Pipeline
 from istp.model import limits
 from istp.model.errors import InputError
@@ -33,6 +34,7 @@ def solve(
         from istp.method.questions.baseline import compare
 
         fields["baseline"] = compare(pipeline, solution.shipments, baseline)
+        fields["notes"] = (*solution.notes, *of_shared_rates(problem.criteria[0]))
     if alternatives is not None:
         from istp.method.questions.alternatives import ties
 

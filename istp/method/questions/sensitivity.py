@@ -17,10 +17,9 @@ _MOST_ROUTES = 500_000
 
 def require_linear(pipeline: Pipeline) -> None:
     if len(pipeline.objectives) > 1:
-        raise InputError(
-            "--sensitivity needs one objective; choose it with --measures centre and "
-            "--criteria NAME"
-        )
+        several = len({objective.criterion for objective in pipeline.objectives}) > 1
+        flags = "--measures centre" + " and --criteria NAME" * several
+        raise InputError(f"--sensitivity needs one objective; choose it with {flags}")
     if not pipeline.problem.continuous or pipeline.options.protect:
         raise InputError(
             "--sensitivity goes with neither whole choices nor --protect; try values with "

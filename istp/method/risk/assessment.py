@@ -9,6 +9,7 @@ import numpy as np
 
 from istp.method import reports
 from istp.method.infeasibility.diagnosis import explain
+from istp.method.notes import of_shared_rates
 from istp.method.objectives import extra_costs
 from istp.method.pipeline import Pipeline
 from istp.method.risk import extremes, statements
@@ -81,7 +82,7 @@ class _Assessment:
                 "drop it with --set budget=null, and compare it with the percentiles"
             )
         self.scenarios = Scenarios.of(problem, self.criterion, pipeline.options)
-        self.notes, self.complete = list(problem.notes), True
+        self.notes, self.complete = [*problem.notes, *of_shared_rates(self.criterion)], True
 
     def risk(self, count: int, seed: int, draw: str, spread: Spread) -> Risk:
         scenarios, clock = self.scenarios, self.clock

@@ -53,7 +53,7 @@ class Worst:
         elif scenarios.scalable or not scenarios.widths[scenarios.is_demand].any():
             self.always_feasible = True
             fixed = not scenarios.widths[scenarios.is_demand].any()
-            self._settled = fixed or scenarios.costs.upper.min(initial=0) >= 0
+            self._settled = fixed or bool(scenarios.costs.upper.min(initial=0) >= 0)
             self.proven = self._settled and scenarios.program.continuous
 
     def search(self, clock: Clock) -> bool:

@@ -8,7 +8,7 @@ from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.problem_file.keys import Part
 from istp.reading.problem_file.references import MARGIN_KEYS, reference
 from istp.reading.tables.reference import Reference
-from istp.reading.text.names import UNKNOWN, Names
+from istp.reading.text.names import UNKNOWN, Names, fold
 from istp.reading.text.nodes import List, Map, Node, Text
 from istp.reading.text.values import Meaning
 from istp.reading.text.vocabulary import heading
@@ -27,11 +27,14 @@ class Places(NamedTuple):
 def read(keys: Keys, names: Sequence[str]) -> Places:
     """A list of places may have more than the problem names."""
     source, found = keys.outline.get(("places",)), dict[str, tuple[float, float]]()
-    if ("places",) in keys.overrides:
-        keys.faults.add(Place("--set"), "places has no parts; write places=VALUE")
     with keys.faults.gathering():
         spots = keys.parts.spots(source, lambda: list(_spots(keys, source)))
-        known = Names("place", list(dict.fromkeys(names)), in_sheet=True) if spots else None
+        for own in keys.overrides.get(("places",), ()):
+            if Names("place", names)[own.names] == UNKNOWN:
+                raise own.part.place.error(Names("place", names).complaint(own.names))
+            spots = [spot for spot in spots if fold(spot[0]) != fold(own.names)]
+            spots.append((own.names, _position(own.names, own.part), own.part.place))
+        known = Names("place", names, in_sheet=True) if spots else None
         for name, (latitude, longitude), place in spots:
             if abs(latitude) > 90:
                 message = f"the latitude of {quoted(name)} is {latitude:g}, past 90; {_FORM}"

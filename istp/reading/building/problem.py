@@ -71,7 +71,13 @@ class ProblemBuilder:
             margins.get("conveyance") or no_conveyance(),
             Routes(ends["source"], ends["destination"], ends.get("conveyance", nowhere)),
             tuple(
-                Criterion(key, values[at.unit], nonzero(values.get(at.fixed)), senses[key])
+                Criterion(
+                    key,
+                    values[at.unit],
+                    nonzero(values.get(at.fixed)),
+                    senses[key],
+                    at.unit in by_rates,
+                )
                 for key, at in paths.items()
             ),
             values.get(_LIMITS),
@@ -101,7 +107,7 @@ class ProblemBuilder:
             return {}, {}
         from istp.reading.building import places, rates
 
-        found = places.read(self.keys, [name for axis in grid.axes[:2] for name in axis.names])
+        found = places.read(self.keys, list(dict.fromkeys(grid.axes[0].names + grid.axes[1].names)))
         return found.found, {
             at.unit: rates.table(self.keys, at.rates, grid, found, hubs) for at in rated
         }

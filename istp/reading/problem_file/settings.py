@@ -48,6 +48,16 @@ def apply(
             if not (match := _SETTING.fullmatch(setting)):
                 raise place.error("write KEY=VALUE, like 'demand.Ankara=[10, 20]'")
             key, text = match.groups()
+            if (
+                (bare := re.fullmatch(r"\s*(\d+\.?\d*)\s*%\s*", text))
+                and fold(key) != "name"
+                and not key.startswith("units")
+            ):
+                if float(bare[1]):
+                    raise place.error(
+                        f"a percentage needs a sign: +{bare[1]}%, -{bare[1]}% or ±{bare[1]}%"
+                    )
+                text = "+0%"
             # `cost+=5` and `cost=+8%` change a table as a whole.
             shift = key.rstrip()[-1:] if key.rstrip().endswith(("+", "-")) else ""
             with_names = suppress(InputError) if shift else nullcontext()
@@ -96,6 +106,11 @@ def replace_part(outline: Outline, path: KeyPath, part: Part, context: Context) 
 def locate(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
     """The part that `key` starts with, and the names that follow."""
     first, _, rest = key.partition(".")
+    criteria = list(dict.fromkeys(path[1] for path in outline if path[0] == "criteria"))
+    # A criterion's name stands for its table, as `cost` does.
+    for name in (name for name in criteria if fold(name) == fold(first)):
+        if fold(first) not in KEYS or (rest and fold(first) == "cost"):
+            return ("criteria", name, "unit"), rest
     if (first := fold(first)) not in KEYS[1:]:
         raise place.error(f"unknown key {quoted(first)}; {suggestion(first, KEYS[1:])}")
     if first not in _FAMILIES or not rest:
@@ -107,7 +122,12 @@ def locate(key: str, outline: Outline, place: Place) -> tuple[KeyPath, str]:
             and (first,) not in outline
             and (first != "cost" or ("rates",) not in outline)
         ):
-            raise place.error(f"the problem has no {first} to change; set it as a whole")
+            remedy = (
+                f"write {criteria[0]}.{rest}"
+                if criteria and first == "cost"
+                else "set it as a whole"
+            )
+            raise place.error(f"the problem has no {first} to change; {remedy}")
         return (first,), rest
     noun, pieces = _FAMILIES[first]
     known = {fold(path[1]): path[1] for path in outline if path[0] == first}

@@ -7,7 +7,7 @@ import numpy as np
 
 from istp.model.clock import Clock
 from istp.model.errors import TimeLimitError
-from istp.model.parts import Floats, Plan
+from istp.model.parts import Floats, Indices, Plan
 from istp.model.program import Program
 from istp.model.stage import Objective, Outcome, Stage, Status, blended, blended_extras
 from istp.model.totals import Gap
@@ -75,6 +75,11 @@ def estimate(
     if layout.has_margins_alone and not few_routes:
         return sinkhorn.estimate(layout, costs, unit, tick)
     return cheapest_routes(layout, costs, few_routes)
+
+
+def _as_plan(routes: Indices, amounts: Floats) -> Plan:
+    kept = (routes >= 0) & np.isfinite(amounts)
+    return Plan(routes[kept], amounts[kept])
 
 
 class _Search:
@@ -158,9 +163,7 @@ class _Search:
             master.bring(settled.unserved(plan) + layout.major.start)
             routes.append(settled.differing(plan).routes)
         if first.choice:
-            master.bring(
-                master.broken(Plan(first.choice[0], first.choice[1] * (first.choice[0] >= 0)))
-            )
+            master.bring(master.broken(_as_plan(*first.choice)))
         master.add(np.unique(np.concatenate(routes)))
         master.start_basis()
 
