@@ -13,7 +13,8 @@ from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
 from istp.model.errors import InputError, explained
 from istp.model.options import Choices
-from istp.model.results import Frozen, Solution
+from istp.model.records import Frozen
+from istp.model.results import Solution
 from istp.model.rounding import tidy_number
 from istp.model.spreading import Spread
 from istp.model.sweeps import Run, Sweep

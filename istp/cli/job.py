@@ -12,7 +12,8 @@ from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
 from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError
 from istp.model.options import Choices, Options
-from istp.model.results import Frontier, Result, Shipments
+from istp.model.results import Frontier, Result
+from istp.model.shipments import Shipments
 from istp.output import formats
 from istp.reading.context import Context, ReadingChoices
 from istp.reading.load import read_problem, side_files

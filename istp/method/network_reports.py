@@ -10,7 +10,8 @@ from istp.model.groups import rule_groups
 from istp.model.network import Lookup, Rule
 from istp.model.parts import Floats, Plan
 from istp.model.problem import Problem
-from istp.model.results import BudgetTotal, Frozen, RuleTotal, Shortage
+from istp.model.records import Frozen
+from istp.model.results import BudgetTotal, RuleTotal, Shortage
 from istp.model.rounding import tidy, tidy_number
 from istp.model.totals import Gap, trips
 

@@ -21,7 +21,8 @@ from istp.model.errors import InputError
 from istp.model.options import Choices, Options
 from istp.model.problem import Problem
 from istp.model.program import Program
-from istp.model.results import BoundPlan, Frozen, Method, ObjectiveValue, Payoff, Result, Solution
+from istp.model.records import Frozen
+from istp.model.results import BoundPlan, Method, ObjectiveValue, Payoff, Result, Solution
 from istp.model.stage import Goal, Objective, Stage
 from istp.model.wording import count, listing
 from istp.solvers.choice import choose

@@ -8,24 +8,20 @@ from typing import Any
 import numpy as np
 
 from istp.method.bounds import Bounds
+from istp.model.findings import Relief
 from istp.model.parts import Criterion, Floats, Plan
 from istp.model.problem import Problem
+from istp.model.records import Frozen, Totals
 from istp.model.results import (
     POSITION_NAMES,
-    Frozen,
     MarginTotal,
     MarginTotals,
     ObjectiveValue,
-    Priced,
-    ProductShipment,
     ProductTotal,
-    Relief,
-    Shipment,
-    Shipments,
     Summary,
-    Totals,
 )
 from istp.model.rounding import tidy, tidy_each, tidy_sum
+from istp.model.shipments import Priced, ProductShipment, Shipment, Shipments
 from istp.model.stage import Objective
 from istp.model.totals import Total
 from istp.model.wording import number

@@ -20,7 +20,7 @@ from istp.model.parts import (
     Routes,
 )
 from istp.model.program import Program
-from istp.model.results import Frozen
+from istp.model.records import Frozen
 from istp.model.totals import Constant, Total
 from istp.model.translation import translate
 

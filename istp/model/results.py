@@ -1,57 +1,15 @@
 """What istp answers, as frozen values whose `to_dict()` is the JSON that it prints."""
 
-import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from istp.model.findings import Alternative, Baseline, Relief, Sensitivity, Violation
 from istp.model.presenting import Presentable
+from istp.model.records import Frozen, Record, Totals, optional, plain
+from istp.model.shipments import Shipments
 from istp.model.version import FORMAT
 
-Value = TypeVar("Value")
-
 POSITION_NAMES = {"supply": "theta", "demand": "lambda", "conveyance": "alpha", "hub": "theta"}
-
-
-def plain(value: Any) -> Any:
-    """A value as strict JSON holds it: dicts, lists, and null for infinity."""
-    if value is None or isinstance(value, str):
-        return value
-    if isinstance(value, float):
-        return float(value) + 0.0 if math.isfinite(value) else None
-    if hasattr(value, "to_dict"):
-        return value.to_dict()
-    if hasattr(value, "_asdict"):
-        value = value._asdict()
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-class Frozen(Mapping[str, Value]):
-    """Unlike a dict, it is read-only and hashable."""
-
-    def __init__(self, items: Mapping[str, Value]) -> None:
-        self._items = dict(items)
-
-    def __getitem__(self, name: str) -> Value:
-        return self._items[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._items.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._items)
-
-
-# An interval for each criterion, or for each kind of cost.
-Totals = Frozen[tuple[float, float]]
 
 
 class Summary(NamedTuple):
@@ -81,46 +39,6 @@ class ObjectiveValue(NamedTuple):
     membership: float | None = None
     weight: float = 1.0
     proven: bool = True
-
-
-class Shipment(NamedTuple):
-    source: str
-    destination: str
-    conveyance: str | None
-    amount: float
-
-
-class ProductShipment(NamedTuple):
-    source: str
-    destination: str
-    conveyance: str | None
-    product: str
-    amount: float
-
-
-Shipments = tuple[Shipment | ProductShipment, ...]
-
-
-class Priced(Shipments):
-    """Shipments that know their `rates`: each one's unit value of the first criterion."""
-
-    rates: tuple[tuple[float, float], ...]
-
-    @property
-    def costs(self) -> list[tuple[float, float]]:
-        pairs = zip(self, self.rates, strict=True)
-        return [(_times(lower, s.amount), _times(upper, s.amount)) for s, (lower, upper) in pairs]
-
-    def to_dict(self) -> list[dict[str, Any]]:
-        return [
-            shipment._asdict() | {"unit_cost": [*rate], "cost": [*cost]}
-            for shipment, rate, cost in zip(self, self.rates, self.costs, strict=True)
-        ]
-
-
-def _times(rate: float, amount: float) -> float:
-    """Without the last bit's dust, so that 3 at 0.1 cost 0.3."""
-    return float(f"{rate * amount:.15g}") + 0.0
 
 
 class MarginTotal(NamedTuple):
@@ -184,23 +102,6 @@ class BudgetTotal(NamedTuple):
     price: float | None
 
 
-def optional() -> Any:
-    """A field that is None, and left out of JSON, unless the problem has its feature."""
-    return field(default=None, metadata={"optional": True})
-
-
-@dataclass(frozen=True, kw_only=True)
-class Record:
-    def to_dict(self) -> dict[str, Any]:
-        """The same data as dicts, lists and numbers."""
-        pairs = ((each, getattr(self, each.name)) for each in fields(self) if each.compare)
-        return {
-            each.name: plain(value)
-            for each, value in pairs
-            if value is not None or not each.metadata
-        }
-
-
 @dataclass(frozen=True, kw_only=True)
 class Result(Record, Presentable):
     """What every command's answer has."""
@@ -245,92 +146,6 @@ class Rating(Result):
 
     membership: float | None
     objectives: tuple[ObjectiveValue, ...]
-
-
-class Violation(NamedTuple):
-    """`kind` is that of a total, such as supply, hub or rule, or else route or integer."""
-
-    kind: str
-    name: str
-    total: float
-    min: float
-    max: float
-
-
-class Move(NamedTuple):
-    """An amount that leaves the `old` route for the `new`. Without one, it is added or dropped."""
-
-    old: str | None
-    new: str | None
-    amount: float
-    saving: tuple[float, float]
-
-
-class Difference(NamedTuple):
-    """What a destination gets in each of two plans."""
-
-    name: str
-    baseline: float
-    plan: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Baseline(Record):
-    """Today's plan. It has no `totals` or `saving` if it uses a closed route."""
-
-    totals: Totals | None
-    saving: Totals | None
-    moves: tuple[Move, ...]
-    violations: tuple[Violation, ...]
-    differences: tuple[Difference, ...]
-
-
-class Relief(NamedTuple):
-    """What a unit more room at one bound is worth to the first objective."""
-
-    kind: str
-    name: str
-    end: str
-    bound: float
-    worth: float
-
-
-class Alternative(NamedTuple):
-    totals: Totals
-    shipments: Shipments
-
-
-class RateRange(NamedTuple):
-    """The plan stays optimal while this one rate lies within its range."""
-
-    source: str
-    destination: str
-    conveyance: str | None
-    product: str | None
-    amount: float
-    rate: float
-    reduced_cost: float
-    holds_from: float
-    holds_to: float
-
-
-class BoundRange(NamedTuple):
-    """The price holds while this one bound, a row's `end`, lies within its range."""
-
-    kind: str
-    name: str
-    total: float
-    end: str
-    bound: float
-    price: float
-    holds_from: float
-    holds_to: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Sensitivity(Record):
-    routes: tuple[RateRange, ...]
-    limits: tuple[BoundRange, ...]
 
 
 @dataclass(frozen=True, kw_only=True)

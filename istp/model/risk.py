@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from istp.model.results import Frozen, Record, Result
+from istp.model.records import Frozen, Record
+from istp.model.results import Result
 
 if TYPE_CHECKING:
     from istp.model.problem import Problem

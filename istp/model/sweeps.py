@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from istp.model.errors import EXIT_CODES, IstpError
 from istp.model.presenting import Presentable
-from istp.model.results import Frozen, Solution, plain
+from istp.model.records import Frozen, plain
+from istp.model.results import Solution
 from istp.model.version import FORMAT
 
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from istp.model.results import Priced, Solution
+from istp.model.results import Solution
+from istp.model.shipments import Priced
 from istp.model.wording import count, listing, spoken
 from istp.output.units import suffix
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from istp.model.results import Baseline, Solution
+from istp.model.findings import Baseline
+from istp.model.results import Solution
 from istp.model.wording import count, figure, listing
 from istp.output import tables
 from istp.output.document import Cell, Table

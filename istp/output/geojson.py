@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from istp.model.errors import InputError
-from istp.model.results import Solution, plain
+from istp.model.records import plain
+from istp.model.results import Solution
 from istp.model.wording import listing
 
 

@@ -11,13 +11,12 @@ from istp.model.results import (
     ObjectiveValue,
     Payoff,
     PlanReport,
-    ProductShipment,
     Rating,
     Result,
-    Shipment,
     Solution,
 )
 from istp.model.rounding import tidy_number
+from istp.model.shipments import ProductShipment, Shipment
 from istp.model.wording import count, figure, listing
 from istp.output import follow_up_layout, tables
 from istp.output.document import Cell, Document, Table

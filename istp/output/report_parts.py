@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from istp.model.results import MarginTotal, MarginTotals, Priced, ProductTotal, Solution
+from istp.model.results import MarginTotal, MarginTotals, ProductTotal, Solution
+from istp.model.shipments import Priced
 from istp.model.wording import count, listing, spoken
 from istp.output import digest, units
 from istp.output.document import Table

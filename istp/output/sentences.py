@@ -2,7 +2,7 @@
 
 import math
 
-from istp.model.results import Violation
+from istp.model.findings import Violation
 from istp.model.wording import exact, interval
 
 

@@ -5,17 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from istp.model.parts import KINDS, role_of
-from istp.model.results import (
-    Audit,
-    Frontier,
-    ObjectiveValue,
-    PlanReport,
-    Priced,
-    Rating,
-    Result,
-    Shipment,
-    Shipments,
-)
+from istp.model.results import Audit, Frontier, ObjectiveValue, PlanReport, Rating, Result
+from istp.model.shipments import Priced, Shipment, Shipments
 from istp.output.document import Cell, Table
 
 POSITIONS = {"supply": "θ", "demand": "λ", "conveyance": "α", "hubs": "θ"}

@@ -9,7 +9,7 @@ import numpy as np
 
 from istp.model.parts import INDICES
 from istp.model.problem import Problem
-from istp.model.results import ProductShipment, Shipment, Shipments
+from istp.model.shipments import ProductShipment, Shipment, Shipments
 from istp.model.version import FORMAT
 from istp.reading.building.open_routes import with_values
 from istp.reading.context import Context

@@ -11,10 +11,12 @@ from istp.method import reports
 from istp.method.pipeline import Pipeline
 from istp.method.runner import Solved
 from istp.model.errors import InfeasibleError, InputError, UnboundedError
+from istp.model.findings import Violation
 from istp.model.network import combined
 from istp.model.parts import Indices, Intervals, Plan, Routes
 from istp.model.problem import Problem
-from istp.model.results import Audit, Frozen, ObjectiveValue, Rival, Violation
+from istp.model.records import Frozen
+from istp.model.results import Audit, ObjectiveValue, Rival
 from istp.model.rounding import tidy_number
 from istp.model.stage import Goal, Stage
 from istp.proof import feasibility

@@ -11,10 +11,12 @@ from istp.method import reports
 from istp.method.objectives import extra_costs
 from istp.method.pipeline import Pipeline
 from istp.method.questions.audit import locate, violations_of
+from istp.model.findings import Baseline, Difference, Move
 from istp.model.parts import Criterion, Floats, Indices, Intervals, Plan
 from istp.model.problem import Problem
-from istp.model.results import Baseline, Difference, Frozen, Move, Shipments
+from istp.model.records import Frozen
 from istp.model.rounding import tidy, tidy_number, tidy_sum
+from istp.model.shipments import Shipments
 
 _MOST_MOVES = 10
 

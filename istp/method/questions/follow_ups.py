@@ -9,7 +9,8 @@ from istp.method.notes import of_shared_rates
 from istp.method.pipeline import Pipeline
 from istp.model import limits
 from istp.model.errors import InputError
-from istp.model.results import Alternative, Solution
+from istp.model.findings import Alternative
+from istp.model.results import Solution
 
 
 def solve(

@@ -8,8 +8,8 @@ import numpy as np
 from istp.method import reports
 from istp.method.pipeline import Pipeline
 from istp.model.errors import InputError
+from istp.model.findings import BoundRange, RateRange, Sensitivity
 from istp.model.parts import Floats, Plan
-from istp.model.results import BoundRange, RateRange, Sensitivity
 from istp.model.rounding import tidy
 
 _MOST_ROUTES = 500_000

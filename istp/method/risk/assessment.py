@@ -28,7 +28,8 @@ from istp.model.errors import (
     cause,
 )
 from istp.model.parts import Floats, Intervals
-from istp.model.results import Frozen, Method
+from istp.model.records import Frozen
+from istp.model.results import Method
 from istp.model.risk import (
     DRAWS,
     PERCENTILES,

@@ -8,7 +8,7 @@ import numpy as np
 from istp.model.network import ANY, Lookup
 from istp.model.parts import Criterion, Floats, Intervals, Margin
 from istp.model.problem import Problem
-from istp.model.results import Frozen
+from istp.model.records import Frozen
 from istp.model.totals import Total
 
 _CHARGES = ("charge", "trip_cost")

@@ -12,7 +12,7 @@ from istp.model.arrays import nonzero
 from istp.model.network import Network
 from istp.model.parts import KINDS, Criterion, Intervals, Margin, Plan, Routes, no_conveyance
 from istp.model.problem import Problem
-from istp.model.results import Frozen
+from istp.model.records import Frozen
 from istp.reading.building import ceilings, changes, network, open_routes
 from istp.reading.building.keys import Keys
 from istp.reading.building.readers import PartReader
