@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from istp.method.bounds import Bounds
-from istp.model.findings import Relief
 from istp.model.parts import Criterion, Floats, Plan
 from istp.model.problem import Problem
 from istp.model.records import Frozen, Totals
@@ -18,6 +17,7 @@ from istp.model.results import (
     MarginTotals,
     ObjectiveValue,
     ProductTotal,
+    Relief,
     Summary,
 )
 from istp.model.rounding import tidy, tidy_each, tidy_sum

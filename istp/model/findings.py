@@ -45,16 +45,6 @@ class Baseline(Record):
     differences: tuple[Difference, ...]
 
 
-class Relief(NamedTuple):
-    """What a unit more room at one bound is worth to the first objective."""
-
-    kind: str
-    name: str
-    end: str
-    bound: float
-    worth: float
-
-
 class Alternative(NamedTuple):
     totals: Totals
     shipments: Shipments

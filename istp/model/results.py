@@ -1,13 +1,15 @@
 """What istp answers, as frozen values whose `to_dict()` is the JSON that it prints."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from istp.model.findings import Alternative, Baseline, Relief, Sensitivity, Violation
 from istp.model.presenting import Presentable
 from istp.model.records import Frozen, Record, Totals, optional, plain
 from istp.model.shipments import Shipments
 from istp.model.version import FORMAT
+
+if TYPE_CHECKING:
+    from istp.model.findings import Alternative, Baseline, Sensitivity, Violation
 
 POSITION_NAMES = {"supply": "theta", "demand": "lambda", "conveyance": "alpha", "hub": "theta"}
 
@@ -74,6 +76,16 @@ class ProductTotal(NamedTuple):
 
 
 MarginTotals = tuple[MarginTotal | ProductTotal, ...]
+
+
+class Relief(NamedTuple):
+    """What a unit more room at one bound is worth to the first objective."""
+
+    kind: str
+    name: str
+    end: str
+    bound: float
+    worth: float
 
 
 class Shortage(NamedTuple):
@@ -154,10 +166,10 @@ class Solution(PlanReport, Rating):
 
     gap: float | None
     unmet: tuple[Shortage, ...] | None = optional()
-    baseline: Baseline | None = optional()
-    alternatives: tuple[Alternative, ...] | None = optional()
+    baseline: "Baseline | None" = optional()
+    alternatives: "tuple[Alternative, ...] | None" = optional()
     unique: bool | None = optional()
-    sensitivity: Sensitivity | None = optional()
+    sensitivity: "Sensitivity | None" = optional()
     # For the report alone.
     places: Frozen[tuple[float, float]] = field(default=Frozen({}), repr=False, compare=False)
     reliefs: tuple[Relief, ...] = field(default=(), repr=False, compare=False)
@@ -219,7 +231,7 @@ class Rival(NamedTuple):
 class Audit(PlanReport, Rating):
     """Someone's plan. `better` dominates it. What cannot be told is None."""
 
-    violations: tuple[Violation, ...]
+    violations: "tuple[Violation, ...]"
     compromise: Rival | None
     dominated: bool | None
     better: Rival | None

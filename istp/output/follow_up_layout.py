@@ -1,14 +1,17 @@
 """What a solution says of a baseline, of ties, and of its sensitivity."""
 
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from istp.model.findings import Baseline
 from istp.model.results import Solution
 from istp.model.wording import count, figure, listing
 from istp.output import tables
 from istp.output.document import Cell, Table
 from istp.output.sentences import breach
 from istp.output.units import suffix
+
+if TYPE_CHECKING:
+    from istp.model.findings import Baseline
 
 
 def lines(solution: Solution) -> Iterator[str]:
@@ -25,7 +28,7 @@ def lines(solution: Solution) -> Iterator[str]:
         }[solution.unique]
 
 
-def _baseline(solution: Solution, baseline: Baseline) -> Iterator[str]:
+def _baseline(solution: Solution, baseline: "Baseline") -> Iterator[str]:
     gains = {o.criterion for o in solution.objectives if o.sense == "max"}
     for name, (least, most) in (baseline.saving or {}).items():
         span = figure(least) + (f" to {figure(most)}" if most != least else "")

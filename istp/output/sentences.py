@@ -1,12 +1,15 @@
 """Phrases that several layouts share."""
 
 import math
+from typing import TYPE_CHECKING
 
-from istp.model.findings import Violation
 from istp.model.wording import exact, interval
 
+if TYPE_CHECKING:
+    from istp.model.findings import Violation
 
-def breach(violation: Violation) -> str:
+
+def breach(violation: "Violation") -> str:
     kind, name, total, lower, upper = violation
     if kind == "integer":
         return f"route {name} has {exact(total)} (not whole)"

@@ -9,7 +9,6 @@ from istp.method.notes import of_shared_rates
 from istp.method.pipeline import Pipeline
 from istp.model import limits
 from istp.model.errors import InputError
-from istp.model.findings import Alternative
 from istp.model.results import Solution
 
 
@@ -38,6 +37,7 @@ def solve(
         fields["notes"] = (*solution.notes, *of_shared_rates(problem.criteria[0]))
     if alternatives is not None:
         from istp.method.questions.alternatives import ties
+        from istp.model.findings import Alternative
 
         plans, fields["unique"] = ties(pipeline, pipeline.compromise(), alternatives)
         fields["alternatives"] = tuple(
