@@ -82,6 +82,12 @@ def gather(file: str, varied: variations.Varied, choices: Mapping[str, Any], fil
                 files.read(path)
 
 
+def usual_jobs(varied: variations.Varied, files: Files) -> int:
+    """Workers pay once a run takes longer than starting one, and until each needs much memory."""
+    size, runs = sum(map(len, files.contents.values())), math.prod(map(len, varied.values()))
+    return max(min(os.cpu_count() or 1, runs // 2, 4), 1) if 2**21 < size < 2**26 else 1
+
+
 def sweep(
     file: str,
     varied: variations.Varied,

@@ -1,6 +1,7 @@
 """How commands show their help in sections, and notice an option that is given twice."""
 
 from collections.abc import Sequence
+from importlib import import_module
 
 import click
 
@@ -44,7 +45,7 @@ class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         given = list(args)
         rest = super().parse_args(ctx, args)
-        if not (ctx.resilient_parsing or ctx.params.get("quiet")):
+        if len(given) > 2 and not (ctx.resilient_parsing or ctx.params.get("quiet")):
             self._warn_of_repeats(given)
         return rest
 
@@ -73,7 +74,20 @@ class Command(click.Command):
 
 
 class Group(click.Group):
+    """Each command is in the module of its name, which is imported when it is needed."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for names in _COMMANDS.values() for name in names]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        known = self.list_commands(ctx)
+        # After a mistake, click looks among all of them for the nearest.
+        for name in [cmd_name] if cmd_name in known else known:
+            self.add_command(getattr(import_module(f"istp.cli.{name}"), name))
+        return self.commands.get(cmd_name)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.get_command(ctx, "")
         for title, names in _COMMANDS.items():
             rows = [(f"{name:8}", self.commands[name].get_short_help_str(86)) for name in names]
             _section(formatter, title, rows)

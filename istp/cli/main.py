@@ -11,19 +11,7 @@ from typing import NoReturn
 import click
 
 from istp.cli import streams
-from istp.cli.batch import batch
-from istp.cli.check import check
 from istp.cli.commands import Group
-from istp.cli.convert import convert
-from istp.cli.export import export
-from istp.cli.frontier import frontier
-from istp.cli.new import new
-from istp.cli.payoff import payoff
-from istp.cli.risk import risk
-from istp.cli.schema import schema
-from istp.cli.solve import solve
-from istp.cli.sweep import sweep
-from istp.cli.verify import verify
 from istp.model.clock import WORK_THREAD
 from istp.model.errors import EXIT_CODES, INTERRUPTED, InputError, IstpError, explained
 from istp.model.version import VERSION
@@ -32,20 +20,6 @@ from istp.output import json_text
 
 @click.group(
     cls=Group,
-    commands=[
-        solve,
-        sweep,
-        risk,
-        payoff,
-        check,
-        frontier,
-        verify,
-        export,
-        convert,
-        batch,
-        new,
-        schema,
-    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="istp", message="%(prog)s %(version)s")
@@ -63,7 +37,7 @@ def istp() -> None:
 
 def main() -> NoReturn:
     # Collecting garbage among the imports, and once more on the way out, is a fifth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     # istp's matrices are small: BLAS threads would only slow the start, and fight with --jobs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     code = run(sys.argv[1:])

@@ -129,7 +129,7 @@ workers = group(
         "-j",
         type=click.IntRange(1, 1024),
         metavar="N",
-        help="Worker processes; the default is 1.",
+        help="Worker processes; usually 1.",
     ),
     click.option(
         "--scheduler", metavar="ADDRESS", help="Run on a Dask cluster, like tcp://host:8786."

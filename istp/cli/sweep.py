@@ -25,7 +25,8 @@ from istp.cli.commands import Command
 def sweep(file: str, vary: tuple[str, ...], **flags: Any) -> int:
     """What if? Solve again for each of several values, a row for each.
 
-    -o also draws the sweep, as .html, .svg or .png. --time-limit applies to each run.
+    -o also draws the sweep, as .html, .svg or .png. --time-limit applies to each run. A large
+    problem is spread over the cores, unless --jobs says otherwise.
 
     \b
     Examples:
@@ -43,6 +44,9 @@ def sweep(file: str, vary: tuple[str, ...], **flags: Any) -> int:
     files, warn = job.context.files, partial(streams.warn, quiet=flags["quiet"])
     sweeps.gather(file, varied, flags, files)
     job.inputs_read()
-    with spreading(flags["jobs"], flags["scheduler"]) as spread:
+    jobs = flags["jobs"] or (
+        None if flags["scheduler"] is not None else sweeps.usual_jobs(varied, files)
+    )
+    with spreading(jobs, flags["scheduler"]) as spread:
         found = job.wait(lambda: sweeps.sweep(file, varied, flags, files, spread, job.clock, warn))
     return job.finish(found)

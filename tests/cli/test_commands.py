@@ -148,6 +148,6 @@ def test_shell_completion(typed, offer):
     assert run.stdout.decode().split() == [f"plain,{offer}"]
 
 
-@pytest.mark.parametrize("command", main.istp.commands)
+@pytest.mark.parametrize("command", main.istp.list_commands(None))
 def test_each_help_has_an_example(cli, command):
     assert f"  istp {command} " in cli(command, "--help").out.partition("Example")[2]

@@ -92,7 +92,7 @@ def test_every_json_field_is_still_there(cli, saved, arguments):
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_every_flag_is_still_there(command):
-    flags = {flag for option in main.istp.commands[command].params for flag in option.opts}
+    flags = {flag for option in main.istp.get_command(None, command).params for flag in option.opts}
     assert set(FLAGS[command].split()) <= flags
 
 
