@@ -39,8 +39,7 @@ def highs(problem, **options):
     for cost, sign in bound_costs(problem):
         model = whole_model(problem, cost, **options)
         seconds += timed(model.run)[0]
-        done = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        bounds.append(sign * model.getObjectiveValue() if done else None)
+        bounds.append(sign * model.getObjectiveValue())
     return seconds, bounds
 
 

@@ -60,14 +60,19 @@ def lanes(_folder):
     )
     ours, solution = timed(lambda: istp.solve(problem))
     report(f"{problem.size:,} routes: istp.solve", ours, unit="s")
-    # Past its target the ratio is only a floor, so HiGHS need not finish.
-    theirs, bounds = peers.highs(problem, time_limit=3.0 * ours)
-    ends = [end for o in solution.objectives for end in (o.best, o.worst)]
-    assert all(b is None or b == approx(end, rel=1e-7) for b, end in zip(bounds, ends, strict=True))
-    report(
-        f"HiGHS on the whole model, {bounds.count(None)} of 4 bounds unfinished", theirs, unit="s"
-    )
-    report("times faster", theirs / ours, at_least=10)
+    # HiGHS gets the two easier stages of five, and stops once the ratio is past its target. On the
+    # worst bounds it takes minutes for a single iteration, and keeps no time limit.
+    theirs, finished = 0.0, 0
+    for (cost, _), objective in zip(
+        peers.bound_costs(problem)[::2], solution.objectives, strict=True
+    ):
+        model = peers.whole_model(problem, cost, time_limit=max(11 * ours - theirs, 0.01))
+        theirs += timed(model.run)[0]
+        if model.modelStatusToString(model.getModelStatus()) == "Optimal":
+            assert model.getObjectiveValue() == approx(objective.best, rel=1e-7)
+            finished += 1
+    report(f"HiGHS on the whole model, for {finished} of the 5 stages", theirs, unit="s")
+    report("times faster, at least", theirs / ours, at_least=10)
 
 
 def two_indices(_folder):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from istp.reading.faults import Place, UnreadableError, quoted
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header
+from istp.reading.layouts.totals import is_plain_total
 from istp.reading.tables.reference import Reference
 from istp.reading.text.names import trim
 from istp.reading.text.numbers import is_value
@@ -38,7 +39,7 @@ def _rows(reference: Reference, header: Header, name: int, books: Books) -> Iter
     cells = books.cells(reference, sheet, header.row, columns, [name], Meaning.FIXED)
     for row in sheet.rows(header.row.line):
         texts, label = [row.at(column) for column in columns], trim(row.at(name))
-        if not any(map(is_value, texts)):
+        if not any(map(is_value, texts)) or is_plain_total(label):
             continue  # a name without a position is reported where one is needed
         place = sheet.brief_place(row.line, columns[0])
         try:
