@@ -45,7 +45,9 @@ class _Subject:
             own = variations.applied(settings, choices)
             clock = whole.within(own.get("time_limit"))
             context = Context(**_only(own, ReadingChoices), files=Files(self.contents), clock=clock)
-            problem = read_problem(self.file, context, self.memory)
+            # Another file may bring other places and units with it.
+            memory = None if any(map(_names_file, settings.values())) else self.memory
+            problem = read_problem(self.file, context, memory)
             warnings = context.faults.warnings
             solution = Pipeline(problem, clock=clock, **_only(own, Choices)).solve()
         except Exception as error:
@@ -67,12 +69,7 @@ def _arrived(file: str, contents: Mapping[str, bytes], token: bytes) -> _Subject
 def gather(file: str, varied: variations.Varied, choices: Mapping[str, Any], files: Files) -> None:
     """Read every file that a run may name. One that is missing is that run's fault."""
     files.read(file)
-    named = [
-        {k: v}
-        for k, values in varied.items()
-        for v in values
-        if any(s in str(v).lower() for s in SHEET_SUFFIXES)
-    ]
+    named = [{k: v} for k, values in varied.items() for v in values if _names_file(v)]
     for settings in ({}, *named):
         context = Context(
             **_only(variations.applied(settings, choices), ReadingChoices), files=files
@@ -118,6 +115,10 @@ def sweep(
     return Sweep(
         name=first.problem.name if first else file, varied=Frozen(varied), runs=tuple(runs)
     )
+
+
+def _names_file(value: Any) -> bool:
+    return any(suffix in str(value).lower() for suffix in SHEET_SUFFIXES)
 
 
 def _only(choices: Mapping[str, Any], keywords: type) -> dict[str, Any]:

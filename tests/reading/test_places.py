@@ -101,6 +101,14 @@ def test_two_files_with_coordinates_need_no_cost_table(cli, write, places):
         )
 
 
+def test_a_sweep_over_files_takes_the_places_of_each(write):
+    for name, east in (("s", 0), ("near", 1), ("far", 3)):
+        write(f"name,amount,lat,lon\n{'AX'[bool(east)]},1,0,{east}\n", f"{name}.csv")
+    path = write("supply: s.csv\ndemand: near.csv\nrates: {per_km: 1}")
+    runs = istp.sweep(path, {"demand": ["near.csv", "far.csv"]}).runs
+    assert [run.solution.totals["cost"][0] for run in runs] == approx([DEGREE, 3 * DEGREE])
+
+
 def test_units_in_headings_label_the_answer_and_not_the_csv(cli, write):
     write("from,to,Cost (€/t)\nA,X,3\n", "c.csv")
     write("supply: {A: 2}\ndemand: {X: 2}\ncost: c.csv")

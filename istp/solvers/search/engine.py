@@ -92,7 +92,7 @@ class _Search:
             return
         annealer.start(self.plan)
         for core, rest in self._cores(relaxed):
-            self._branch(core, rest, annealer)
+            self._branch(self._pinned(relaxed, rest), core, rest, annealer)
             if self.is_done or self.clock.remaining() <= 0:
                 return
 
@@ -133,7 +133,7 @@ class _Search:
             *self._routes,
             *([np.flatnonzero(program.route_limit.lower)] if program.route_limit else []),
         ]
-        if not program.switches and self.plan is None:
+        if not program.switches:  # the relaxation is so near that other plans only add columns
             known = known[-2:] if program.route_limit else known[-1:]
         count = (_FIRST_CORE + 2 * layout.count * bool(program.switches)) + np.count_nonzero(
             reduced <= 1e-9 * np.abs(reduced[:1000]).mean()
@@ -141,6 +141,7 @@ class _Search:
         if program.switches:  # what matters is the cost of moving a row's whole amount
             amounts = program.row_lower[layout.major]
             reduced = reduced * np.sqrt(amounts + 0.1 * (amounts.mean() or 1))[layout.term.group]
+        wider = bool(program.switches)
         while 2 * count < program.size:
             level = float(np.partition(reduced, count)[count])
             core = np.unique(
@@ -148,7 +149,7 @@ class _Search:
                     [
                         np.flatnonzero(reduced < level),
                         *known,
-                        *([self.plan.routes] if self.plan else []),
+                        *([self.plan.routes] if self.plan and wider else []),
                     ]
                 )
             )
@@ -159,16 +160,26 @@ class _Search:
                 if program.switches
                 else np.count_nonzero(reduced <= self.value - relaxed.bound)
             )
-            count = max(min(count * _GROWTH, int(needed)), count + 1)
+            count, wider = max(min(count * _GROWTH, int(needed)), count + 1), True
         yield np.arange(program.size), math.inf
 
-    def _branch(self, core: Indices, rest: float, annealer: Annealer) -> None:
+    def _pinned(self, relaxed: Relaxed, rest: float) -> Program:
+        """A margin's row stays at its end if a unit off it costs as much as leaving the core."""
+        program, whole = self.program, self.relaxation.program
+        if relaxed.prices is None or program.extras or not relaxed.bound < rest < math.inf:
+            return program
+        ends = np.where(relaxed.prices < 0, whole.row_upper, whole.row_lower)
+        pinned = (np.abs(relaxed.prices) > rest - relaxed.bound) & np.isfinite(ends)
+        pinned[program.starts[3] :] = False
+        return program.with_rows(*np.where(pinned, ends, (program.row_lower, program.row_upper)))
+
+    def _branch(self, program: Program, core: Indices, rest: float, annealer: Annealer) -> None:
         def describe(best: float, bound: float) -> str:
             least = min(best, self.value, annealer.value)
             return progress(self.stage, self.objectives, least, max(self.bound, min(bound, rest)))
 
         self.clock.tick(describe(math.inf, -math.inf))
-        form = Formulation(self.program, self.objectives, self.stage, self.units, core)
+        form = Formulation(program, self.objectives, self.stage, self.units, core)
         # Only a core that holds every better plan is worth a proof.
         nodes = None if rest >= self.value - self.gap * self.size or rest == math.inf else _NODES
         enough = (
@@ -176,9 +187,10 @@ class _Search:
             if self.bound > -math.inf
             else -math.inf
         )
-        found = branch(form, self.plan, 0.99 * self.gap, nodes, enough, self.clock, describe)
+        start = self.plan if self.plan and np.isin(self.plan.routes, core).all() else None
+        found = branch(form, start, 0.99 * self.gap, nodes, enough, self.clock, describe)
         self.offer(found.plan)
-        if found.bound < math.inf or self.plan is None:
+        if found.bound < math.inf or start is None:
             self.bound = max(self.bound, min(found.bound, rest))
         if rest == math.inf and found.status != "time_limit" and not self.is_done:
             self.detail = "its search ended without a plan that passes the check"

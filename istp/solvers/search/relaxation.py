@@ -25,6 +25,7 @@ class Relaxed(NamedTuple):
     outcome: Outcome
     bound: float
     reduced: Floats
+    prices: Floats | None = None  # behind that bound, where there are no switches
 
 
 class Relaxation:
@@ -86,6 +87,7 @@ class Relaxation:
                 outcome,
                 stage_bound(self.program, objectives, stage, prices, multipliers, flow),
                 reduced,
+                prices,
             )
         bound = self._lagrangian(stage, prices, multipliers)
         # Spread over all that its group can carry, a switch never costs more than it does whole.
