@@ -79,9 +79,10 @@ def test_results_become_frames_and_files(write, tmp_path):
 
 
 def test_solving_imports_no_pandas():
+    # PuLP 4 imports OR-Tools wherever that is installed, and OR-Tools imports pandas.
     code = (
-        f"import istp, sys; istp.solve(istp.load({str(PAPER)!r})); assert 'pandas' not in "
-        f"sys.modules"
+        "import istp, sys; sys.modules['ortools'] = None;"
+        f"istp.solve(istp.load({str(PAPER)!r})); assert 'pandas' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
