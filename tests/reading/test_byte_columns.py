@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from istp.reading.grids.byte_columns import Chunk
+from istp.reading.tables.cells import NameReader
+from istp.reading.text.names import UNKNOWN, Names
 
 numerals = st.from_regex(r"-?[0-9]{0,7}\.?[0-9]{1,6}", fullmatch=True)
 
@@ -33,9 +35,20 @@ def test_only_the_files_own_mark_is_plain():
 
 @given(st.lists(st.text("abİ ", max_size=20), min_size=1))
 def test_distinct_names(cells):
-    texts, which = column(cells).distinct()
-    assert [texts[index] for index in which] == cells == list(column(cells))
+    _, texts, which = column(cells).distinct()
+    assert [text.decode() for text in texts[which]] == cells == list(column(cells))
     assert len(texts) == len(set(cells))
+
+
+@given(st.lists(st.lists(st.text("ab", max_size=2), min_size=1), min_size=1), st.data())
+def test_names_are_found_alike_in_every_band(bands, data):
+    stems = ["", "x" * 7, "İ" * 9]
+    declared = [stem + end for stem in stems for end in ("a", "ab", "ba")]
+    reader = NameReader(Names("source", declared))
+    for band in bands:
+        cells = [data.draw(st.sampled_from(stems)) + end for end in band]
+        expected = [declared.index(cell) if cell in declared else UNKNOWN for cell in cells]
+        assert reader.positions(column(cells)).tolist() == expected
 
 
 def test_ragged_lines_are_left_to_the_careful_way():

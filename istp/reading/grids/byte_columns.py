@@ -6,9 +6,10 @@ columns make strings only when asked for, so that any cell can still take the ca
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from istp.model.parts import Floats, Indices
 
@@ -18,6 +19,14 @@ _DIGITS = 15
 _LONGEST_NAME = 64
 _POWERS = 10.0 ** np.arange(_DIGITS + 1)
 _MASKS = np.array([2 ** (8 * size) - 1 for size in range(9)], np.uint64)
+
+
+class Distinct(NamedTuple):
+    """A column's different texts, in the order of their digests, and which each cell has."""
+
+    digests: NDArray[np.uint64]
+    texts: NDArray[np.bytes_]
+    which: Indices
 
 
 class Chunk:
@@ -41,9 +50,6 @@ class Chunk:
     def cells(self) -> list[str]:
         return self._data[:-1].decode().replace("\n", self._delimiter).split(self._delimiter)
 
-    def text(self, start: int, size: int) -> str:
-        return self._data[start : start + size].decode()
-
 
 class ByteColumn(Sequence[str]):
     def __init__(self, chunk: Chunk, pick: slice, starts: Indices, sizes: Indices) -> None:
@@ -62,8 +68,8 @@ class ByteColumn(Sequence[str]):
     def _texts(self) -> list[str]:
         return self._chunk.cells[self._pick]
 
-    def distinct(self) -> tuple[list[str], Indices] | None:
-        """The different texts, and which of them each cell has; None if this way fails."""
+    def distinct(self) -> Distinct | None:
+        """None if this way fails."""
         data, longest = self._chunk.bytes, int(self._sizes.max())
         if longest > _LONGEST_NAME:
             return None
@@ -72,16 +78,16 @@ class ByteColumn(Sequence[str]):
             eights[self._starts + at] & _MASKS[(self._sizes - at).clip(0, 8)]
             for at in range(0, longest or 1, 8)
         ]
-        digest = words[0]
-        for word in words[1:]:
+        digest = words[-1]
+        for word in words[-2::-1]:  # from the end, so that padding does not count
             digest = (digest ^ (digest >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + word
         digests, which = np.unique(digest, return_inverse=True)
         sample = np.empty(len(digests), np.intp)
         sample[which] = np.arange(len(which))
         if any((word[sample][which] != word).any() for word in words):
             return None
-        spans = self._starts[sample].tolist(), self._sizes[sample].tolist()
-        return list(map(self._chunk.text, *spans)), which
+        texts = np.stack([word[sample] for word in words], axis=1).view(f"S{8 * len(words)}")
+        return Distinct(digests, texts.ravel(), which)
 
     def numbers(self, decimal_mark: Callable[[], str | None]) -> Floats | None:
         """Cells like -12.5 as numbers, and NaN for others; None if most would be NaN."""

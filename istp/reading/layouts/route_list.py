@@ -11,7 +11,7 @@ from istp.reading.grids.sheet import Band
 from istp.reading.layouts import stray_rows
 from istp.reading.layouts.books import Books
 from istp.reading.layouts.header import Header, ValueColumns
-from istp.reading.tables.cells import positions
+from istp.reading.tables.cells import NameReader
 from istp.reading.tables.reference import Reference
 from istp.reading.tables.table import Grid, Slot, Table, TableBuilder
 from istp.reading.text.names import UNKNOWN, Names
@@ -73,10 +73,12 @@ def read_table(slot: Slot, grid: Grid, header: Header, reference: Reference, boo
         place = sheet.brief_place(int(lines[index]), values.present[0])
         context.unreadable(place, lambda: f"{slot.key} of {grid.label(keys[index])}", error)
 
+    readers = list(map(NameReader, names))
     for band in sheet.bands(header.row):
         context.clock.tick(f"reading {slot.key}: line {band.lines[0]:,}")
         ends = [
-            positions(band.column(column), known) for known, column in zip(names, own, strict=True)
+            reader.positions(band.column(column))
+            for reader, column in zip(readers, own, strict=True)
         ]
         data = _with_known_names(band, ends, header, own, names, builder)
         stray_rows.check_fit(band, data, header, max(values.present), context.faults)

@@ -1,6 +1,7 @@
 """Rows that are not data, and rows whose cells do not fit their header."""
 
 from collections.abc import Collection
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,10 +15,8 @@ from istp.reading.text.numbers import is_value
 
 
 def repeats_header(row: Row, header: Header) -> bool:
-    return len(row.filled) == len(header.row.filled) and all(
-        fold(row.cells[ours]) == fold(header.row.cells[theirs])
-        for ours, theirs in zip(row.filled, header.row.filled, strict=True)
-    )
+    ours, theirs = (filter(str.strip, own.cells) for own in (row, header.row))
+    return all(fold(a) == fold(b) for a, b in zip_longest(ours, theirs, fillvalue=""))
 
 
 def is_aside(row: Row, header: Header, unknown: Collection[int], known: Collection[int]) -> bool:

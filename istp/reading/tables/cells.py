@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -12,18 +12,39 @@ from istp.model.parts import Floats, Indices, Intervals
 from istp.reading.faults import UnreadableError, quoted
 from istp.reading.grids.byte_columns import ByteColumn
 from istp.reading.text import nodes
-from istp.reading.text.names import Names
+from istp.reading.text.names import UNKNOWN, Names
 from istp.reading.text.numbers import COMMA, POINT, Stored
 from istp.reading.text.values import Ends, Meaning, ValueReader
 
 _PLAIN = b"0123456789-+eE "
 
 
-def positions(texts: Sequence[str], names: Names) -> Indices:
-    """Where each cell's name stands among those declared."""
-    distinct = texts.distinct() if isinstance(texts, ByteColumn) else None
-    found = np.fromiter(map(names.__getitem__, distinct[0] if distinct else texts), np.int64)
-    return found[distinct[1]] if distinct else found
+class NameReader:
+    """Finds where each cell's name stands among those declared, band after band.
+
+    With thousands of names most come again in every band, so it keeps their bytes to look them up.
+    """
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._digests, self._texts = np.zeros(1, np.uint64), np.array([b""])
+        self._positions = self._looked_up([""])
+
+    def positions(self, texts: Sequence[str]) -> Indices:
+        if not (isinstance(texts, ByteColumn) and (distinct := texts.distinct())):
+            return self._looked_up(texts)
+        at = np.searchsorted(self._digests, distinct.digests, "right") - 1
+        found, new = self._positions[at], np.flatnonzero(self._texts[at] != distinct.texts)
+        found[new] = self._looked_up(map(bytes.decode, distinct.texts[new].tolist()))
+        if (new := new[found[new] != UNKNOWN]).size:
+            wide = self._texts.astype(np.result_type(self._texts, distinct.texts))
+            self._texts = np.insert(wide, at[new] + 1, distinct.texts[new])
+            self._digests = np.insert(self._digests, at[new] + 1, distinct.digests[new])
+            self._positions = np.insert(self._positions, at[new] + 1, found[new])
+        return found[distinct.which]
+
+    def _looked_up(self, texts: Iterable[str]) -> Indices:
+        return np.fromiter(map(self._names.__getitem__, texts), np.int64)
 
 
 class CellReader:
