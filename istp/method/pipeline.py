@@ -302,7 +302,11 @@ class Pipeline:
 
     def _bounds(self, kind: str | None) -> tuple[Bounds, ...]:
         self._require_optimum()
-        bests = [self.run(self.bound_stage(q, "best")) for q in self._each]
+        stages = [self.bound_stage(q, "best") for q in self._each]
+        self.runner.run_pairs(stages)
+        bests = list(map(self.run, stages))
+        if kind == "range" and not self._endless:
+            self.runner.run_pairs(self.bound_stage(q, "worst") for q in self._each)
         worsts = [self._worst(q, kind) if kind else None for q in self._each]
         proven = self.runner.status == "optimal"
         bounds = []

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
 from istp.model.options import GAP, Options
 from istp.model.parts import Floats, Plan
 from istp.model.program import Program
+from istp.model.spreading import side_by_side
 from istp.model.stage import Objective, Outcome, Stage
 from istp.proof import feasibility
 from istp.proof.bound import stage_bound
@@ -25,6 +27,8 @@ _COARSE_GAP = 1e-6
 _GAP_DUST = 1e-12
 # Rounding can make a hold at exactly the optimum infeasible; then it is eased by these shares.
 _EASES = (1e-13, 1e-11, 1e-9)
+# With fewer rows the time goes on passes over the routes, which a second core hardly speeds up.
+_PAIRED_ROWS = 4000
 _NO_PLAN = "it found no plan, although there is one"
 
 
@@ -70,6 +74,18 @@ class Runner:
             self.clock.record(stage.name, start)
         return self.solved[stage]
 
+    def run_pairs(self, stages: Iterable[Stage]) -> None:
+        """Solve stages without goals two at a time, if that pays. The answers are the same."""
+        if self.solver.name != "pricing" or self.program.starts[3] < _PAIRED_ROWS:
+            return
+        waiting = [stage for stage in stages if stage not in self.solved]
+        for pair in zip(waiting[::2], waiting[1::2], strict=False):
+            start = self.clock.elapsed()
+            outcomes = side_by_side(*(partial(self._first_try, stage) for stage in pair))
+            for stage, outcome in zip(pair, outcomes, strict=True):
+                self.solved[stage] = self._solve(stage, self.clock, outcome)
+            self.clock.record(" and ".join(stage.name for stage in pair), start)
+
     def learn(self, plans: Iterable[Plan]) -> None:
         """Plans that keep the program's bounds, to fall back on."""
         self._learned += map(self.evaluate, plans)
@@ -99,10 +115,11 @@ class Runner:
     def _known(self) -> list[Solved]:
         return [*self.solved.values(), *self._earlier.values(), *self._learned]
 
-    def _solve(self, stage: Stage, clock: Clock) -> Solved:
+    def _solve(self, stage: Stage, clock: Clock, first: Outcome | None = None) -> Solved:
         complaints: list[str] = []
         for eased, units in self._attempts(stage):
-            outcome = self._ask(eased, units, clock)
+            outcome = first or self._ask(eased, units, clock)
+            first = None
             if outcome.status == "time_limit" and outcome.plan is None and not self._known:
                 # Without any plan, later stages have no use for their time.
                 outcome = self._ask(eased, units, self.clock) if clock.limit < math.inf else outcome
@@ -141,6 +158,9 @@ class Runner:
                     for goal in stage.goals
                 )
                 yield replace(stage, goals=tuple(goals)), units
+
+    def _first_try(self, stage: Stage) -> Outcome:
+        return self._ask(*next(self._attempts(stage)), self.clock)
 
     def _ask(self, stage: Stage, units: scaling.Units, clock: Clock) -> Outcome:
         if not self.program.size:
@@ -216,9 +236,10 @@ class Runner:
         if outcome.prices is None or outcome.multipliers is None:
             return outcome.bound
         flow = float(solved.plan.amounts.sum()) or units.amount
-        return stage_bound(
-            self.program, self.objectives, stage, outcome.prices, outcome.multipliers, flow
-        )
+        prove = partial(stage_bound, self.program, self.objectives, stage, flow=flow)
+        bound = prove(outcome.prices, outcome.multipliers)
+        # Where nothing costs anything the prices are dust, and zeros prove more.
+        return bound if bound > -math.inf else prove(0 * outcome.prices, 0 * outcome.multipliers)
 
 
 def optimum(

@@ -4,16 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 import istp
+from istp.method import runner
 from istp.model.clock import Clock
 from istp.model.generator import random_problem
 from istp.model.parts import Intervals
+from istp.model.spreading import side_by_side
 from istp.solvers.choice import CROSSOVER
-from istp.solvers.pricing import engine
+from istp.solvers.pricing import engine, layout, master
 from istp.solvers.pricing.start import Estimate
 from tests.cases import cut_off, outcome, priced, problem_of, random_case, seeds
 
@@ -47,6 +49,51 @@ def test_a_useless_estimate_changes_no_answer(monkeypatch, seed, limits, error, 
 
     monkeypatch.setattr(engine, "estimate", useless)
     assert_agreement(problem_of(random_case(seed, size=6, limits=limits)), bounds="payoff")
+
+
+@given(seeds, st.booleans(), st.sampled_from([0, 700]), st.sampled_from(["range", "payoff"]))
+@example(seed=3671, limits=False, most_few=700, bounds="range")
+@settings(max_examples=settings().max_examples // 2)
+def test_settled_rows_change_no_answer(monkeypatch, seed, limits, most_few, bounds):
+    """After Sinkhorn's sweeps, and after Newton's method."""
+    for name, value in (("_LEAST_MAJOR", 0), ("_LOPSIDED", 0), ("_MOST_FEW", most_few)):
+        monkeypatch.setattr(layout, name, value)
+    assert_agreement(problem_of(random_case(seed, size=20, limits=limits)), bounds=bounds)
+
+
+@pytest.mark.parametrize(
+    ("shape", "seed", "costs", "density"),
+    [
+        ((50, 20000, 4), 0, "clustered", 1),
+        ((50, 20000, 4), 1, "distance", 1),
+        ((400, 6000, 3), 0, "distance", 0.05),
+    ],
+)
+def test_most_destinations_never_get_a_row(monkeypatch, shape, seed, costs, density):
+    """The first two have clusters whose prices drift apart unless routes bridge them."""
+    run = master.Master.run
+
+    def checked(self, seconds):
+        assert self.model.getNumRow() < shape[1] / 2
+        return run(self, seconds)
+
+    monkeypatch.setattr(master.Master, "run", checked)
+    assert istp.solve(random_problem(shape, seed, costs, density)).gap <= 1e-7
+
+
+@given(seeds, st.integers(1, 2))
+@settings(max_examples=settings().max_examples // 2)
+def test_stages_side_by_side_give_the_same_result(monkeypatch, seed, criteria):
+    problem, results = problem_of(random_case(seed, size=10, criteria=criteria)), []
+    for rows in (0, 10**9):
+        monkeypatch.setattr(runner, "_PAIRED_ROWS", rows)
+        results.append(outcome(problem, solver="pricing"))
+    assert results[0] == results[1]
+
+
+def test_a_fault_on_the_second_thread_is_raised():
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(lambda: 1, lambda: 1 / 0)
 
 
 def balanced(problem):

@@ -52,10 +52,12 @@ class PricingSolver:
         """Those that suit the goals best."""
         if not (self._plans and stage.goals):
             return []
-        values = np.array([values for _, values in self._plans])
+        # Stages that run side by side end in either order, which must not decide a tie.
+        plans = sorted(self._plans, key=lambda own: (own[1], own[0].routes.tobytes()))
+        values = np.array([values for _, values in plans])
         misses = np.array([values[:, goal.objective] - goal.target for goal in stage.goals])
         suiting = {*misses.argmin(axis=1), misses.clip(0).sum(axis=0).argmin()}
-        return [self._plans[index][0] for index in sorted(suiting)]
+        return [plans[index][0] for index in sorted(suiting)]
 
 
 def estimate(

@@ -1,12 +1,14 @@
 """The smoothed plan `x = exp((prices − cost) / ε)` that Sinkhorn's sweeps rescale."""
 
+import math
 from collections.abc import Sequence
-from typing import Protocol
+from functools import partial
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from istp.model.parts import Floats, Selection
+from istp.model.parts import Floats, Indices, Selection
 from istp.model.program import Program
 from istp.solvers.pricing.selection import Costs
 
@@ -64,28 +66,56 @@ class DenseKernel:
 
 
 class SparseKernel:
-    """A list of routes: a sparse network's, or the shortlist of a dense one."""
+    """A list of routes: a sparse network's, or the shortlist of a dense one.
+
+    As in the grid, a route has a source and an *arrival*: a destination with a conveyance.
+    """
 
     def __init__(self, program: Program, costs: Costs, unit: float, routes: Selection) -> None:
         self._shape, self._costs = program.shape, costs(routes)
-        self._limits = program.route_limit and program.route_limit.upper[routes] / unit
-        self._ends = [term.group[routes].astype(np.intp) for *_, term in program.terms]
-        self._plan = self._costs
-        self._spread: list[Floats] = []  # each margin's factors, per route
+        limit = program.route_limit
+        self._limits = limit and (limit.upper[routes] / unit).astype(np.float32)
+        source, destination, conveyance = (term.group[routes] for *_, term in program.terms)
+        # Routes come in long runs from one source, and a run is summed faster than scattered ones.
+        self._starts = np.flatnonzero(np.diff(source, prepend=-1))
+        self._sources, self._runs = source[self._starts], np.diff(self._starts, append=len(source))
+        self._arrival = destination.astype(np.intp) * self._shape[2] + conveyance
+        if (count := math.prod(self._shape[1:])) <= len(source):
+            arrivals = np.arange(count)
+        else:
+            arrivals, self._arrival = np.unique(self._arrival, return_inverse=True)
+        self._ends = np.divmod(arrivals, self._shape[2])
+        self._plan, self._arrivals = np.empty(len(source), np.float32), np.zeros(len(arrivals))
 
     def reset(self, prices: Sequence[Floats], smoothing: float) -> None:
-        gain = sum((p.take(end) for p, end in zip(prices, self._ends, strict=True)), -self._costs)
-        self._plan = np.exp((gain / smoothing).clip(_LEAST, _MOST))
-        self._spread = [np.ones(1)] * 3
+        gain = (prices[1][self._ends[0]] + prices[2][self._ends[1]]).take(self._arrival)
+        gain += np.repeat(prices[0][self._sources], self._runs)
+        gain -= self._costs
+        plan = np.multiply(gain, 1 / smoothing, out=self._plan, casting="same_kind")
+        np.exp(plan.clip(_LEAST, _MOST, out=plan), out=plan)
 
     def totals(self, axis: int, factors: Sequence[Floats]) -> Floats:
-        changed, other = (axis + 1) % 3, (axis + 2) % 3
-        self._spread[changed] = factors[changed].take(self._ends[changed])
-        amounts = self._plan * self._spread[changed]
-        amounts *= self._spread[other]
+        destinations, conveyances = (factors[1 + at][end] for at, end in enumerate(self._ends))
+        if axis == 1:
+            return self._summed(1, self._ends[0], self._arrivals * conveyances)
+        sides = [partial(self._across, destinations * conveyances), partial(self._down, factors[0])]
+        amounts = sides[axis // 2]()
+        amounts *= self._plan
         if self._limits is not None:
-            np.minimum(amounts, self._limits / self._spread[axis], out=amounts)
-        return np.asarray(np.bincount(self._ends[axis], amounts, self._shape[axis]), np.float64)
+            np.minimum(amounts, self._limits / sides[1 - axis // 2](), out=amounts)
+        if axis == 0:
+            return self._summed(0, self._sources, np.add.reduceat(amounts, self._starts))
+        self._arrivals[:] = np.bincount(self._arrival, amounts, len(self._arrivals))
+        return self._summed(2, self._ends[1], self._arrivals * destinations)
+
+    def _down(self, per_source: Floats) -> NDArray[np.float32]:
+        return np.repeat(per_source.astype(np.float32)[self._sources], self._runs)
+
+    def _across(self, per_arrival: Floats) -> NDArray[np.float32]:
+        return per_arrival.astype(np.float32).take(self._arrival)
+
+    def _summed(self, axis: int, rows: Indices, amounts: NDArray[Any]) -> Floats:
+        return np.asarray(np.bincount(rows, amounts, self._shape[axis]), np.float64)
 
 
 def _as_matrix(program: Program, values: Costs) -> NDArray[np.float32]:

@@ -11,7 +11,7 @@ from istp.model.program import Program
 
 # A rule with more groups than this gives the master a row only for a group that breaks it.
 _EAGER = 50
-# Newton's method pays off from this many major rows, and this many for each other row.
+# Settling rows pays off from this many major rows, and this many for each other row.
 _LEAST_MAJOR, _LOPSIDED = 400, 4
 # Where Sinkhorn sweeps can do the job, it takes this many times as many.
 _BESIDE_SINKHORN = 10
@@ -52,13 +52,15 @@ class Layout:
 
     @cached_property
     def lopsided(self) -> bool:
+        """Whether Newton's method on the few prices is the way to estimate them."""
+        few = len(self.few)
+        small = few <= _MOST_FEW and len(self.outside) <= _MOST_OUTSIDE
+        return small and self.count >= self._later * _LOPSIDED * few and self.mostly_settled
+
+    @cached_property
+    def mostly_settled(self) -> bool:
         """Whether most major rows will take one route, whose price follows from the few."""
-        few, later = len(self.few), _BESIDE_SINKHORN if self.has_margins_alone else 1
-        if (
-            self.count < later * max(_LEAST_MAJOR, _LOPSIDED * few)
-            or few > _MOST_FEW
-            or len(self.outside) > _MOST_OUTSIDE
-        ):
+        if self.count < max(self._later * _LEAST_MAJOR, _LOPSIDED * len(self.few)):
             return False
         sample = np.random.default_rng(0).integers(
             self.program.size, size=2000 * bool(self.program.size)
@@ -67,6 +69,10 @@ class Layout:
             sample
         )
         return bool(sample.size and np.mean(self.program.capacity(sample) < needed) < 0.5)
+
+    @property
+    def _later(self) -> int:
+        return _BESIDE_SINKHORN if self.has_margins_alone else 1
 
     def rows_of(self, routes: Indices) -> Indices:
         """The major rows that `routes` count in, from the first."""

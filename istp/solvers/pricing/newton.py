@@ -13,15 +13,18 @@ import numpy as np
 
 from istp.model.parts import Floats, Indices
 from istp.model.program import BLOCK
+from istp.solvers.pricing.doubt import settle
 from istp.solvers.pricing.layout import Layout
 from istp.solvers.pricing.selection import Costs
 from istp.solvers.pricing.smooth_dual import SmoothDual
 from istp.solvers.pricing.start import Estimate, first_prices
 
 _SAMPLE_ROUTES, _LEAST_SAMPLE = 60_000, 300
-_COARSE_LEVELS, _FINE_LEVELS, _RISES = 4, 6, 3
+_COARSE_LEVELS, _FINE_LEVELS, _RISES, _ROUNDS = 4, 6, 3, 16
 # Routes are candidates up to this many times ε above their row's best, and so many per row.
 _WINDOW, _CANDIDATES = 8, 8
+# A price that has moved this many times ε needs other candidates.
+_STRAY = 16
 
 
 def estimate(
@@ -46,20 +49,23 @@ def estimate(
         smoothing /= 3
         prices, _ = dual.maximise(prices, smoothing, 10, tick)
     wanted = min(int(2 * math.sqrt(layout.count * len(layout.few))), layout.count)
-    for level in range(_FINE_LEVELS):
-        smoothing /= 4 if level else 2.5
-        if not level or not settled:
-            routes = _candidates(layout, costs, prices, smoothing, rng)
-        else:
-            routes = dual.within(prices, _WINDOW * smoothing)
+    smoothing, levels, bridges = smoothing / 2.5, 1, np.zeros(0, np.intp)
+    routes = _candidates(layout, costs, prices, smoothing, rng)
+    for left in reversed(range(_ROUNDS)):
         dual = SmoothDual(layout, costs, gaps, unit, routes, np.ones(layout.count))
-        prices, settled = dual.maximise(prices, smoothing, 20, tick)
-        doubt = dual.doubt(prices)
-        if settled and np.count_nonzero(doubt < smoothing) < wanted:
+        prices, settled = dual.maximise(prices, smoothing, 20, tick, _STRAY * smoothing)
+        sharp = settled and np.count_nonzero(dual.doubt(prices) < smoothing) < wanted
+        if sharp or not left or (levels := levels + settled) > _FINE_LEVELS:
             break
-    return _chosen(
-        layout, dual, prices, doubt, wanted, Estimate(prices, routes, spread, None, smoothing)
-    )
+        if settled:
+            smoothing /= 4
+            routes, more = dual.within(prices, _WINDOW * smoothing), bridges
+        else:
+            more = _candidates(layout, costs, prices, smoothing, rng)
+        more = more[~np.isin(more, routes, kind="table")]
+        # Without the routes between clusters, their prices would drift apart again at the next ε.
+        bridges, routes = bridges if settled else np.append(bridges, more), np.append(routes, more)
+    return settle(layout, dual, prices, smoothing, wanted, spread)
 
 
 def _chances(layout: Layout) -> Floats:
@@ -99,22 +105,3 @@ def _candidates(
     return np.concatenate(
         [np.flatnonzero(reduced[b] <= best.take(layout.term.group[b])) + b.start for b in blocks]
     )
-
-
-def _chosen(
-    layout: Layout, dual: SmoothDual, few: Floats, doubt: Floats, wanted: int, rough: Estimate
-) -> Estimate:
-    """The rows most in doubt get their best routes. The others are settled on one."""
-    smoothing, program = rough.reach, layout.program
-    route, amount, price = dual.choice(few, smoothing)
-    prices = np.zeros(program.starts[-1])
-    prices[layout.few], prices[layout.major] = few, price
-    # Where many tie, the largest rows do most to mend the totals.
-    sizes = program.row_lower[layout.major]
-    order = np.argsort(doubt + smoothing / (1 + sizes / (sizes.mean() or 1)), kind="stable")
-    reach = max(float(np.nan_to_num(doubt[order[wanted - 1]], posinf=0)), 4 * smoothing)
-    active = np.zeros(layout.count, dtype=bool)
-    active[order[:wanted]] = True
-    near = dual.within(few, reach)
-    routes = np.concatenate([near[active[layout.term.group[near]]], layout.outside])
-    return Estimate(prices, routes, rough.spread, (route, amount), reach)

@@ -13,9 +13,11 @@ import numpy as np
 
 from istp.model.parts import Floats
 from istp.model.program import Program
+from istp.solvers.pricing.doubt import settle
 from istp.solvers.pricing.kernels import DenseKernel, Kernel, SparseKernel
 from istp.solvers.pricing.layout import Layout
 from istp.solvers.pricing.selection import Costs, shortlist
+from istp.solvers.pricing.smooth_dual import SmoothDual
 from istp.solvers.pricing.start import Estimate, first_prices
 
 # ε over all routes, as shares of the costs' spread. It falls by thirds, then on over a shortlist.
@@ -25,6 +27,8 @@ _SWEEPS, _FINE_SWEEPS = 24, 40
 _SETTLED, _ADRIFT = 0.02, 0.1
 # Routes per row: for the fine sweeps, and for the first linear program.
 _SHORTLIST, _START = 24, 5
+# Major rows that the master starts with, for each of the others; and at least a quarter of them.
+_IN_DOUBT = 3
 # Stepping past each update speeds up the slow drift of prices across a map.
 _OVERSHOOT = 1.7
 # At one ε a price moves at most this many times ε, which keeps its factor finite.
@@ -61,7 +65,14 @@ def estimate(layout: Layout, costs: Costs, unit: float, tick: Callable[[], None]
     for _ in range(_FINE_LEVELS):
         sweeps.run(kernel, smoothing := smoothing / 3, _FINE_SWEEPS)
     routes = shortlist(program, costs, prices, smoothing, unit, _START * rows, routes)
-    return Estimate(all_prices, routes, spread)
+    if not layout.mostly_settled:
+        return Estimate(all_prices, routes, spread)
+    gaps, shares = np.full(layout.count, np.inf), np.ones(layout.count)
+    dual, few = SmoothDual(layout, costs, gaps, unit, routes, shares), all_prices[layout.few]
+    # These prices are rougher than Newton's, so they get more room to move.
+    wanted = min(max(_IN_DOUBT * len(few), layout.count // 4), layout.count)
+    found = settle(layout, dual, few, smoothing, wanted, spread)
+    return found._replace(reach=max(found.reach, spread / 4))
 
 
 class _Sweeps:

@@ -68,10 +68,15 @@ class SmoothDual:
         self._tolerance = _MET * flow * min(1, 2000 / max(len(self._rows), 1)) ** 0.5
 
     def maximise(
-        self, prices: Floats, smoothing: float, steps: int, tick: Callable[[], None]
+        self,
+        prices: Floats,
+        smoothing: float,
+        steps: int,
+        tick: Callable[[], None],
+        radius: float = np.inf,
     ) -> tuple[Floats, bool]:
-        """Better prices, and whether they meet the totals."""
-        point = self._at(prices, smoothing)
+        """Better prices, and whether they meet the totals without straying past `radius`."""
+        point, start = self._at(prices, smoothing), prices
         for _ in range(steps):
             tick()
             if np.abs(point.gradient).sum() < self._tolerance:
@@ -90,6 +95,8 @@ class SmoothDual:
             else:
                 break
             prices, point = prices + step, moved
+            if np.abs(prices - start).max() > radius:
+                return prices, False
         return prices, bool(np.abs(point.gradient).sum() < 10 * self._tolerance)
 
     def within(self, prices: Floats, window: float) -> Indices:
