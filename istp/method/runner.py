@@ -14,7 +14,7 @@ from istp.model.errors import InfeasibleError, SolverError, TimeLimitError
 from istp.model.options import GAP, Options
 from istp.model.parts import Floats, Plan
 from istp.model.program import Program
-from istp.model.spreading import side_by_side
+from istp.model.spreading import in_pairs
 from istp.model.stage import Objective, Outcome, Stage
 from istp.proof import feasibility
 from istp.proof.bound import stage_bound
@@ -24,7 +24,7 @@ from istp.solvers.choice import Solver, choose
 # The widest relative gap that counts as optimal. Only HiGHS's LPs give full-precision duals.
 _GAP = 1e-7
 _COARSE_GAP = 1e-6
-_GAP_DUST = 1e-12
+_GAP_DUST, _PRICE_DUST = 1e-12, 1e-9
 # Rounding can make a hold at exactly the optimum infeasible; then it is eased by these shares.
 _EASES = (1e-13, 1e-11, 1e-9)
 # With fewer rows the time goes on passes over the routes, which a second core hardly speeds up.
@@ -78,13 +78,12 @@ class Runner:
         """Solve stages without goals two at a time, if that pays. The answers are the same."""
         if self.solver.name != "pricing" or self.program.starts[3] < _PAIRED_ROWS:
             return
-        waiting = [stage for stage in stages if stage not in self.solved]
-        for pair in zip(waiting[::2], waiting[1::2], strict=False):
-            start = self.clock.elapsed()
-            outcomes = side_by_side(*(partial(self._first_try, stage) for stage in pair))
-            for stage, outcome in zip(pair, outcomes, strict=True):
-                self.solved[stage] = self._solve(stage, self.clock, outcome)
-            self.clock.record(" and ".join(stage.name for stage in pair), start)
+        waiting, start = [s for s in stages if s not in self.solved], self.clock.elapsed()
+        tries = in_pairs((partial(self._first_try, stage) for stage in waiting), self.clock)
+        for outcome, stage in zip(tries, waiting, strict=False):
+            self.solved[stage] = self._solve(stage, self.clock, outcome)
+        if waiting:
+            self.clock.record(", ".join(stage.name for stage in waiting), start)
 
     def learn(self, plans: Iterable[Plan]) -> None:
         """Plans that keep the program's bounds, to fall back on."""
@@ -236,10 +235,12 @@ class Runner:
         if outcome.prices is None or outcome.multipliers is None:
             return outcome.bound
         flow = float(solved.plan.amounts.sum()) or units.amount
+        prices, multipliers = outcome.prices, outcome.multipliers
         prove = partial(stage_bound, self.program, self.objectives, stage, flow=flow)
-        bound = prove(outcome.prices, outcome.multipliers)
-        # Where nothing costs anything the prices are dust, and zeros prove more.
-        return bound if bound > -math.inf else prove(0 * outcome.prices, 0 * outcome.multipliers)
+        if (bound := prove(prices, multipliers)) > -math.inf:
+            return bound
+        # On a free route without a limit, even dust in a price that should be 0 proves nothing.
+        return prove(prices * (np.abs(prices) > _PRICE_DUST * units.cost), multipliers)
 
 
 def optimum(

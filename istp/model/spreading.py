@@ -1,10 +1,10 @@
 """How independent pieces of work are run, without saying where."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import Protocol, TypeVar
 
-from istp.model.clock import WORK_THREAD, Clock
+from istp.model.clock import Clock
 
 Value = TypeVar("Value")
 
@@ -22,20 +22,12 @@ def here(calls: Iterable[Callable[[], Value]], clock: Clock) -> Iterator[Value]:
         yield call()
 
 
-def side_by_side(first: Callable[[], Value], second: Callable[[], Value]) -> tuple[Value, Value]:
-    """Both values, with the second from a thread of its own."""
-    values: list[Value] = []
-    errors: list[Exception] = []
+def in_pairs(calls: Iterable[Callable[[], Value]], clock: Clock) -> Iterator[Value]:
+    """Every second call runs on another thread. That pays where HiGHS or NumPy does the work."""
+    from concurrent.futures import ThreadPoolExecutor
 
-    def attempt() -> None:
-        try:
-            values.append(second())
-        except Exception as error:
-            errors.append(error)
-
-    (thread := threading.Thread(target=attempt, name=WORK_THREAD)).start()
-    value = first()
-    thread.join()
-    if errors:
-        raise errors[0]
-    return value, values[0]
+    upcoming = iter(calls)
+    with ThreadPoolExecutor(1) as helper:
+        while not clock.interrupted and (pair := list(islice(upcoming, 2))):
+            beside = [helper.submit(call) for call in pair[1:]]
+            yield from [pair[0](), *(future.result() for future in beside)]

@@ -113,6 +113,16 @@ def test_regret_is_against_the_best_plan_for_the_same_totals():
     assert found.plan.regret == approx(1.5**2 / 8, rel=0.15)
 
 
+def test_regret_where_the_plan_delivers_more_than_is_asked():
+    """Swapping both loads saves 100·(a + b − 12), and its mean where positive is 8³/6."""
+    cost = {"A": {"X": [0, 10], "Y": 6}, "B": {"X": 6, "Y": [0, 10]}}
+    demand = {"X": {"min": 1}, "Y": {"min": 1}}
+    problem = istp.Problem.from_dict(
+        {"supply": {"A": 100, "B": 100}, "demand": demand, "cost": cost}
+    )
+    assert istp.risk(problem, measures=["centre"]).plan.regret == approx(8**3 / 6, rel=0.2)
+
+
 def test_a_profit_is_worst_when_it_is_least(write):
     text = (
         "supply: {A: [5, 9]}\ndemand: {X: [2, 4]}\ncriteria: {profit: {unit: {A: {X: [3, 5]}}, "

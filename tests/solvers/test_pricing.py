@@ -13,7 +13,7 @@ from istp.method import runner
 from istp.model.clock import Clock
 from istp.model.generator import random_problem
 from istp.model.parts import Intervals
-from istp.model.spreading import side_by_side
+from istp.model.spreading import in_pairs
 from istp.solvers.choice import CROSSOVER
 from istp.solvers.pricing import engine, layout, master
 from istp.solvers.pricing.start import Estimate
@@ -91,9 +91,12 @@ def test_stages_side_by_side_give_the_same_result(monkeypatch, seed, criteria):
     assert results[0] == results[1]
 
 
-def test_a_fault_on_the_second_thread_is_raised():
+def test_calls_in_pairs_keep_their_order_and_their_faults():
+    values = in_pairs([lambda: 1, lambda: 2, lambda: 3, lambda: 1 / 0], Clock())
+    assert [next(values), next(values)] == [1, 2]
     with pytest.raises(ZeroDivisionError):
-        side_by_side(lambda: 1, lambda: 1 / 0)
+        next(values)
+    assert list(in_pairs([lambda: 1, lambda: 2, lambda: 3], Clock())) == [1, 2, 3]
 
 
 def balanced(problem):

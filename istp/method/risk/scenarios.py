@@ -95,6 +95,12 @@ class Scenarios:
         floors = any(t.signed or (t.lower > 0).any() for t in others)
         return not (floors or program.limits(slice(None)).lower.any())
 
+    @property
+    def is_warm(self) -> bool:
+        """Whether one model can be kept from scenario to scenario."""
+        suits = self.program.continuous and self.options.solver == "auto"
+        return suits and 0 < self.program.size <= warm.MOST_ROUTES
+
     def at(self, shares: Floats | float) -> Floats:
         """The amounts that lie so far along their ranges."""
         steps = shares * self.widths
@@ -131,9 +137,8 @@ class Optimiser:
 
     def __init__(self, scenarios: Scenarios, clock: Clock) -> None:
         self.scenarios, self.clock, program = scenarios, clock, scenarios.program
-        suits = program.continuous and scenarios.options.solver == "auto"
         self._warm = None
-        if suits and 0 < program.size <= warm.MOST_ROUTES:
+        if scenarios.is_warm:
             self._warm = warm.WarmModel(scenarios.objective(scenarios.costs.upper, program))
 
     def at(self, amounts: Floats, costs: Floats) -> Optimum | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,10 +13,10 @@ from istp.method.risk.scenarios import Optimiser, Scenarios
 from istp.model.clock import Clock
 from istp.model.errors import TimeLimitError
 from istp.model.parts import Floats, Indices, Intervals, Plan
-from istp.model.spreading import Spread
+from istp.model.spreading import Spread, here, in_pairs
 
 # A lot starts from a cold model, and its size depends on the problem alone, so ties fall alike.
-_LOT_WORK, _LARGEST_LOT = 300_000, 125
+_LOT_WORK, _LARGEST_LOT = 400_000, 250
 
 
 class Held(NamedTuple):
@@ -50,10 +51,11 @@ class Draws(NamedTuple):
 
     def solve(self, numbers: range, clock: Clock) -> Lot:
         """As many of these as there is time for."""
-        free, fixed = (
-            Optimiser(self.scenarios, clock),
-            self.held and Optimiser(self.scenarios, clock),
-        )
+        scenarios, fixed = self.scenarios, None
+        free = Optimiser(scenarios, clock)
+        if self.held:  # whose totals may lie beyond those of any scenario
+            program = scenarios.program.with_rows(*self.held.rows)
+            fixed = Optimiser(replace(scenarios, program=program), clock)
         lines, plans = [], [Plan(np.zeros(0, np.intp), np.zeros(0))]
         with suppress(TimeLimitError):
             for amounts, costs in map(self.scenario, numbers):
@@ -87,6 +89,8 @@ def simulate(draws: Draws, count: int, spread: Spread, clock: Clock) -> Tally:
         for start in range(0, count, size):
             yield partial(draws.solve, range(start, min(start + size, count)), clock)
 
+    if spread is here and draws.scenarios.is_warm:
+        spread = in_pairs
     done = 0
     for lot in spread(calls(), clock):
         values.append(lot.values)
