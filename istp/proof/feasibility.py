@@ -36,11 +36,10 @@ def keeps_bounds(program: Program, plan: Plan, allowance: float = 0.0) -> bool:
 def broken_rows(program: Program, plan: Plan, allowance: float | Floats = 0.0) -> Indices:
     """The rows whose totals lie outside their intervals."""
     totals = program.row_totals(plan)
-    if any(total.signed or total.extras for total in program.totals):
-        # What cancels in a row, as at a hub, leaves its rounding behind.
-        mixed = np.repeat(
-            [t.signed or bool(t.extras) for t in program.totals], np.diff(program.starts)
-        )
+    mixed = np.repeat([total.signed for total in program.totals], np.diff(program.starts))
+    mixed[program.extra_entries.row] = True
+    if mixed.any():
+        # What cancels in a row, as at a hub or against an extra, leaves its rounding behind.
         gross = program.loads(plan, gross=True)
         allowance = allowance + mixed * (
             TOLERANCE * gross + 4e-12 * np.abs(plan.amounts).sum() * (gross > 0)

@@ -10,8 +10,11 @@ from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import istp
+from istp.method.pipeline import Pipeline
 from istp.method.questions.export import export
 from istp.model.generator import random_problem
+from istp.model.parts import Plan
+from istp.proof.feasibility import broken_rows
 from tests.cases import PAPER, outcome, problem_of, random_case, seeds
 from tests.method.test_export import optimum
 
@@ -72,3 +75,12 @@ def test_protect_needs_the_measure_upper(cli):
     assert (
         "add that to --measures" in cli("solve", PAPER, "--protect", 2, "--measures", "centre").err
     )
+
+
+def test_rounding_never_breaks_a_row_that_any_plan_can_meet():
+    """A route's excess, less the level and its own gap, is 0 only up to rounding."""
+    problem, rng = random_problem((5, 20, 2), 0), np.random.default_rng(0)
+    program = Pipeline(problem, protect=30).runner.program
+    for _ in range(20):
+        plan = Plan(np.arange(problem.size), rng.lognormal(3, 2, problem.size))
+        assert broken_rows(program, plan).max() < program.starts[3]
