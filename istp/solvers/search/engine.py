@@ -142,6 +142,9 @@ class _Search:
             amounts = program.row_lower[layout.major]
             reduced = reduced * np.sqrt(amounts + 0.1 * (amounts.mean() or 1))[layout.term.group]
         wider = bool(program.switches)
+        if wider and self.stage.goals and self.plan:
+            # A mix of the plans before is found quickly, and often meets the goals better.
+            yield np.unique(np.concatenate([*known, self.plan.routes])), -math.inf
         while 2 * count < program.size:
             level = float(np.partition(reduced, count)[count])
             core = np.unique(
