@@ -31,6 +31,8 @@ _SHORTLIST, _START = 24, 5
 _IN_DOUBT = 3
 # Stepping past each update speeds up the slow drift of prices across a map.
 _OVERSHOOT = 1.7
+# With exact amounts, only that drift is left after so many sweeps, and it takes longer steps.
+_PATIENCE, _EXACT_OVERSHOOT = 6, 1.94
 # At one ε a price moves at most this many times ε, which keeps its factor finite.
 _REACH = 20
 # Below this share of open routes, a list of them is quicker than the whole grid.
@@ -91,6 +93,7 @@ class _Sweeps:
         self._widths = program.by_total(
             ((program.row_upper - program.row_lower) / unit).clip(max=far)
         )
+        self._stride = _OVERSHOOT if any(map(np.any, self._widths[:2])) else _EXACT_OVERSHOOT
 
     def run(self, kernel: Kernel, smoothing: float, most_sweeps: int) -> float:
         """Sweep at one ε, and return the error that is left in the totals."""
@@ -101,14 +104,14 @@ class _Sweeps:
             least, most = ([np.log(end) for end in ends] for ends in (self._lower, self._upper))
             for sweep in range(most_sweeps):
                 self._tick()
-                error = 0.0
+                error, overshoot = 0.0, self._stride if sweep >= _PATIENCE else _OVERSHOOT
                 for axis in (0, 2, 1):
                     total = np.log(kernel.totals(axis, factors))
                     # A total inside its interval has price 0; one outside is drawn to the end.
                     step = np.fmax(prices[axis] / -smoothing, least[axis] - total)
                     move = np.fmin(step, most[axis] - total).clip(-_REACH, _REACH) - steps[axis]
                     error = max(error, float(np.abs(move).sum()) / len(move))
-                    move *= _OVERSHOOT if axis < 2 and sweep else 1
+                    move *= overshoot if axis < 2 and sweep else 1
                     steps[axis] = (steps[axis] + move).clip(-_REACH, _REACH)
                     factors[axis] = np.exp(steps[axis])
                 if error < _SETTLED and sweep > 1:
