@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -151,12 +150,7 @@ class Runner:
                 continue
             for ease in _EASES:
                 # Relative to a real plan: the solver's units may be those of a cost never paid.
-                room = [ease * gross for gross in fitting.grosses]
-                goals = (
-                    goal if goal.give else goal._replace(target=goal.target + room[goal.objective])
-                    for goal in stage.goals
-                )
-                yield replace(stage, goals=tuple(goals)), units
+                yield stage.eased(ease, fitting.grosses), units
 
     def _first_try(self, stage: Stage) -> Outcome:
         return self._ask(*next(self._attempts(stage)), self.clock)

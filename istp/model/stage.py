@@ -1,7 +1,7 @@
 """The one shape of program that the method asks a solver for, and the solver's reply."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -96,6 +96,14 @@ class Stage:
     def keeps_holds(self, values: Sequence[float], grosses: Sequence[float]) -> bool:
         holds = (goal for goal in self.goals if not goal.give)
         return all(values[q] - target <= 1e-8 * grosses[q] for q, target, _ in holds)
+
+    def eased(self, share: float, grosses: Sequence[float]) -> "Stage":
+        """With each hold looser by a share of its objective's gross."""
+        goals = (
+            g if g.give else g._replace(target=g.target + share * grosses[g.objective])
+            for g in self.goals
+        )
+        return replace(self, goals=tuple(goals))
 
     def size(self, grosses: Sequence[float]) -> float:
         """What a gap is relative to, so that no objective is dearer by more than that share."""

@@ -8,8 +8,11 @@ from hypothesis import given, settings
 from pytest import approx
 
 import istp
+from istp.method.pipeline import Pipeline
 from istp.model.clock import Clock
 from istp.model.generator import random_problem
+from istp.model.stage import Goal, Stage
+from istp.solvers.search.relaxation import Relaxation
 from tests.cases import outcome, seeds
 from tests.method.test_networks import agree
 from tests.networks import random_network
@@ -87,3 +90,11 @@ def test_costs_that_differ_from_the_ninth_digit_get_an_answer(solver, seed):
     solution = istp.solve(problem, solver=solver, bounds=("range", "payoff")[seed % 2])
     assert solution.totals["cost"] == approx((9000, 9000), rel=3e-9)
     assert solution.gap <= 1e-7
+
+
+def test_a_hold_that_rounding_rules_out_still_gives_a_bound():
+    pipeline = Pipeline(random_problem((20, 6000), 0))
+    first, second = (pipeline.run(pipeline.bound_stage(q, "best")) for q in (0, 1))
+    stage = Stage("then", (0.0, 1.0), (Goal(0, first.values[0] * (1 - 8e-13)),))
+    relaxed = Relaxation(pipeline.runner.program, pipeline.objectives).solve(stage, [], Clock())
+    assert second.values[1] <= relaxed.bound <= first.values[1] * (1 + 1e-9)

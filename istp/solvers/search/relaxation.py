@@ -18,6 +18,8 @@ from istp.solvers.pricing.engine import PricingSolver
 from istp.solvers.pricing.layout import Layout
 from istp.solvers.scaling import candidates
 
+_EASE = 1e-12
+
 
 class Relaxed(NamedTuple):
     """`reduced` is what a unit on each route adds to the `bound`, or an estimate of that."""
@@ -64,6 +66,10 @@ class Relaxation:
         outcome = solver.solve(
             stage, units := next(candidates(self.program, objectives, stage)), clock
         )
+        if outcome.status == "infeasible" and stage.goals:
+            # Rounding can rule out a hold at the very optimum. A looser one still gives a bound.
+            sizes = [max(abs(goal.target) for goal in stage.goals)] * len(objectives)
+            outcome = solver.solve(stage.eased(_EASE, sizes), units, clock)
         if outcome.prices is None or outcome.multipliers is None or outcome.plan is None:
             return Relaxed(
                 outcome,
