@@ -1,5 +1,7 @@
 """Workbooks with a saved Solver model. Optima are worked by hand from the data in models.py."""
 
+import zipfile
+
 import openpyxl
 import pytest
 from openpyxl.workbook.defined_name import DefinedName
@@ -277,3 +279,47 @@ def test_a_route_that_the_objective_leaves_out_is_free_with_a_warning():
     problem = istp.load(saved(sheet))
     assert "puts no cost on Sheet!D7" in problem.warnings[0]
     assert istp.load(saved(sheet, [("$D$7", "=", 0)])).warnings == ()
+
+
+def rewritten(path, part, old, new):
+    """With a change to its XML, such as openpyxl would not write."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert old.encode() in parts[part]
+    parts[part] = parts[part].replace(old.encode(), new.encode())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+@pytest.mark.parametrize("name", ["Print_Area", "Print_Titles"])
+@pytest.mark.parametrize("cells", ["#REF!", "Sheet!#REF!", "OFFSET(Sheet!$A$1,0,0,9,5)"])
+def test_settings_for_printing_do_not_matter(name, cells):
+    entry = f'<definedNames><definedName name="_xlnm.{name}" localSheetId="0">{cells}</definedName>'
+    assert read(rewritten(saved(textbook()), "xl/workbook.xml", "<definedNames>", entry)) == MEANT
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("xl/styles.xml", '<family val="2"', '<family val="34"'),
+        ("xl/styles.xml", "</fills>", "<fill/></fills>"),
+        ("docProps/core.xml", "</dcterms:created>", " or so</dcterms:created>"),
+    ],
+)
+def test_styles_and_properties_from_other_programs_do_not_matter(part, old, new):
+    assert read(rewritten(saved(textbook()), part, old, new)) == MEANT
+
+
+def test_a_cost_shown_as_a_time_counts_as_solver_counts_it():
+    sheet = textbook()
+    sheet["B2"].number_format = "[h]:mm"
+    assert read(saved(sheet)) == MEANT
+
+
+def test_a_chart_sheet_before_the_model_does_not_move_its_names():
+    sheet = textbook()
+    sheet.parent.create_chartsheet("Chart", 0)
+    path = rewritten(saved(sheet), "xl/workbook.xml", 'localSheetId="0"', 'localSheetId="1"')
+    assert read(path) == MEANT  # Excel counts chart sheets there, and openpyxl's writer does not

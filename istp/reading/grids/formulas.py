@@ -44,25 +44,13 @@ class Formulas:
     """Sheets are parsed when first asked for. Names and titles are found in any letter case."""
 
     def __init__(self, file: str, data: bytes, sheets: Sequence[Sheet]) -> None:
-        import openpyxl
-
         self.file = file
         self.sheets = {str(s.title).casefold(): s for s in sheets}
         self._contents: dict[str, dict[tuple[int, int], object]] = {}
         self._extents: dict[str, tuple[int, int]] = {}
         with _openpyxl(file):
-            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-            scopes = {None: self._book} | {sheet.title: sheet for sheet in self._book.worksheets}
-            self.names: dict[tuple[str | None, str], str] = {
-                (title, name.casefold()): str(defined.attr_text or "")
-                for title, scope in scopes.items()
-                for name, defined in scope.defined_names.items()
-            }
-            self.tables = {
-                name: table
-                for sheet in self._book.worksheets
-                for name, table in self._tables(sheet)
-            }
+            self._sheets, self.names = _opened(data)
+            self.tables = dict(pair for sheet in self._sheets.values() for pair in _tables(sheet))
 
     def place(self, cell: Cell) -> Place:
         return Place(self.file, cell.line, str(cell))
@@ -73,7 +61,7 @@ class Formulas:
             found: dict[tuple[int, int], object] = {}
             arrays = []
             with _openpyxl(self.file):
-                sheet = self._book[title]
+                sheet = self._sheets[title]
                 sheet.reset_dimensions()
                 for cell in (c for row in sheet.iter_rows() for c in row if c.value is not None):
                     value = cell.value
@@ -101,23 +89,50 @@ class Formulas:
         """The value that a formula had when the workbook was saved."""
         return self.sheets[cell.sheet.casefold()].stored(cell.line, cell.column)
 
-    def _tables(self, sheet: Any) -> list[tuple[str, ExcelTable]]:
-        """openpyxl reads tables only along with every style and picture."""
-        from openpyxl.packaging.relationship import get_dependents, get_rels_path
-        from openpyxl.worksheet.table import Table
-        from openpyxl.xml.functions import fromstring
 
-        archive, tables = self._book._archive, []
-        if (links := get_rels_path(sheet._worksheet_path)) in archive.NameToInfo:
-            for link in get_dependents(archive, links).find(Table._rel_type):
-                table = Table.from_tree(fromstring(archive.read(link.target)))
-                if area := parse_area(table.ref):
-                    top = area.top + (table.headerRowCount != 0)
-                    body = area._replace(top=top, bottom=area.bottom - (table.totalsRowCount or 0))
-                    names = tuple(column.name.casefold() for column in table.tableColumns)
-                    body = body._replace(sheet=sheet.title)
-                    tables.append((table.displayName.casefold(), ExcelTable(body, names)))
-        return tables
+def _opened(data: bytes) -> tuple[dict[str, Any], dict[tuple[str | None, str], str]]:
+    """The sheets by their titles, and the names by their sheet, if they have one.
+
+    `load_workbook` would also read styles, properties and print areas. It fails on some that Excel
+    accepts, and turns a number that is shown as a time into a time.
+    """
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+
+    reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    sheets = {
+        sheet.name: ReadOnlyWorksheet(reader.wb, sheet.name, link.target, reader.shared_strings)
+        for sheet, link in reader.parser.find_sheets()
+        if link.target in reader.valid_files
+    }
+    scopes = {None: None} | {at: sheet.name for at, sheet in enumerate(reader.parser.sheets)}
+    return sheets, {
+        (scopes[own.localSheetId], own.name.casefold()): str(own.attr_text or "")
+        for own in reader.parser.defined_names.definedName
+        if own.localSheetId in scopes
+    }
+
+
+def _tables(sheet: Any) -> list[tuple[str, ExcelTable]]:
+    """openpyxl reads tables only along with every style and picture."""
+    from openpyxl.packaging.relationship import get_dependents, get_rels_path
+    from openpyxl.worksheet.table import Table
+    from openpyxl.xml.functions import fromstring
+
+    archive, tables = sheet.parent._archive, []
+    if (links := get_rels_path(sheet._worksheet_path)) in archive.NameToInfo:
+        for link in get_dependents(archive, links).find(Table._rel_type):
+            table = Table.from_tree(fromstring(archive.read(link.target)))
+            if area := parse_area(table.ref):
+                top = area.top + (table.headerRowCount != 0)
+                body = area._replace(top=top, bottom=area.bottom - (table.totalsRowCount or 0))
+                names = tuple(column.name.casefold() for column in table.tableColumns)
+                body = body._replace(sheet=sheet.title)
+                tables.append((table.displayName.casefold(), ExcelTable(body, names)))
+    return tables
 
 
 @contextmanager
