@@ -7,7 +7,7 @@ from istp.method import reports
 from istp.method.infeasibility import balancing
 from istp.method.runner import Solved
 from istp.model.parts import Criterion
-from istp.model.wording import listing, number
+from istp.model.wording import INTERRUPTED_RUN, listing, number
 
 if TYPE_CHECKING:
     from istp.method.pipeline import Pipeline
@@ -63,7 +63,7 @@ def notes(pipeline: "Pipeline", solved: Solved | None) -> Iterator[str]:
             and not annealer.is_installed()
         ):
             yield "With the extra istp[search] installed, such problems get better plans."
-        cause = "The run was interrupted" if pipeline.clock.interrupted else "Time ran out"
+        cause = INTERRUPTED_RUN if pipeline.clock.interrupted else "Time ran out"
         yield f"{cause}, so these stages are not proven: {listing(unproven)}."
 
 

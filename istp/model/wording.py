@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+INTERRUPTED_RUN = "The run was interrupted"
+
 # Control characters, and the marks that reorder or break a line of text.
 _UNPRINTABLE = re.compile(
     r"[\0-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"

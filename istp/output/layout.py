@@ -17,7 +17,7 @@ from istp.model.results import (
 )
 from istp.model.rounding import tidy_number
 from istp.model.shipments import ProductShipment, Shipment
-from istp.model.wording import count, figure, listing
+from istp.model.wording import INTERRUPTED_RUN, count, figure, listing
 from istp.output import follow_up_layout, tables
 from istp.output.document import Cell, Document, Table
 from istp.output.sentences import breach
@@ -165,7 +165,7 @@ def _standing(audit: Audit) -> list[str]:
         lines.append(f"The optimum is {figure(first.best)}: {figure(apart)} away")
     verdicts = {
         True: ["Dominated: another plan is no worse on any objective, and better on one"],
-        False: ["No plan dominates it"],
+        False: [f"No plan {'that keeps the bounds ' * bool(audit.violations)}dominates it"],
         None: [],
     }
     return lines + verdicts[audit.dominated]
@@ -218,7 +218,9 @@ def _proof(result: Result, gap: float | None) -> str:
         within = (
             "no gap below 100% is proven" if gap is None or gap > 1 else f"gap {100 * gap:.3g}%"
         )
-        return f"Stopped at the time limit: feasible, but not proven optimal ({within})"
+        interrupted = any(note.startswith(INTERRUPTED_RUN) for note in result.notes)
+        stop = "Interrupted" if interrupted else "Stopped at the time limit"
+        return f"{stop}: feasible, but not proven optimal ({within})"
     if gap is None:
         return f"Optimal by {result.method.solver}'s word; checked for feasibility only"
     return f"Proven optimal (gap {gap:.1g})"

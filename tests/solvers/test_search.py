@@ -1,5 +1,6 @@
 """The search for whole choices, against independent optima, and how it ends."""
 
+import sys
 import threading
 
 import numpy as np
@@ -9,9 +10,12 @@ from pytest import approx
 
 import istp
 from istp.method.pipeline import Pipeline
+from istp.method.runner import optimum
 from istp.model.clock import Clock
 from istp.model.generator import random_problem
 from istp.model.stage import Goal, Stage
+from istp.proof.feasibility import accept
+from istp.solvers.search import annealer
 from istp.solvers.search.relaxation import Relaxation
 from tests.cases import outcome, seeds
 from tests.method.test_networks import agree
@@ -79,6 +83,42 @@ def test_an_interrupt_leaves_the_best_checked_plan():
     assert (heard.is_set(), solution.status) == (True, "time_limit")
     assert [t.total for t in solution.demand] == problem.demand.lower.tolist()
     assert 0 < solution.gap < 1
+    assert "Interrupted: feasible" in solution._repr_html_()
+
+
+def annealed(data, enough):
+    """The best cost that annealing alone finds, once it is `enough` or its thread has ended."""
+    pipeline = Pipeline(istp.Problem.from_dict(data))
+    (objective,), stage = pipeline.objectives, pipeline.bound_stage(0, "best")
+    start = optimum(objective.program.bare, objective.unit, Clock()).plan
+    others = set(threading.enumerate())
+    with annealer.Annealer(objective.program, [objective], stage, Clock()) as search:
+        search.start(start)
+        (thread,) = set(threading.enumerate()) - others
+        for _ in range(600):
+            thread.join(0.1)
+            if search.value <= enough or not thread.is_alive():
+                break
+    thread.join()
+    return search.best() and objective.value(accept(objective.program, search.best()))
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_annealing_reaches_the_optimum_with_or_without_a_cache(monkeypatch, writable):
+    caching = pytest.importorskip("numba.core.caching")
+    monkeypatch.delitem(sys.modules, "istp.solvers.search.pivots", raising=False)
+    if not writable:
+        monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    data = charged(2, (5, 7))
+    best = istp.solve(istp.Problem.from_dict(data), solver="highs").totals["cost"][0]
+    assert annealed(data, best + 1e-6) == approx(best)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_numba_that_cannot_be_imported_is_done_without(monkeypatch):
+    monkeypatch.setattr(annealer, "is_installed", lambda: True)
+    monkeypatch.setitem(sys.modules, "istp.solvers.search.pivots", None)
+    assert annealed(charged(2, (5, 7)), 0) is None
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -80,8 +80,10 @@ class Annealer:
     def _run(self, plan: Plan) -> None:
         if self._stop.wait(_DELAY):
             return
-        from istp.solvers.search.pivots import anneal, north_west
-
+        try:
+            from istp.solvers.search.pivots import anneal, north_west
+        except ImportError:  # numba refuses a NumPy that is newer than it knows
+            return
         route, unit, fixed, supply, demand = self._matrices(plan)
         paid = fixed[(route >= 0) & (fixed > 0)]
         if not paid.size or fixed.min() < 0:

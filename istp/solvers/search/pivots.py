@@ -5,12 +5,22 @@ amount between v and `parent[v]`. A move brings one cell in and drives the first
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
 from istp.model.parts import Floats, Indices
+
+
+def _compiled(function: Callable[..., None]) -> Any:
+    """numba refuses to cache where no folder can be written, as in some containers."""
+    try:
+        return njit(cache=True, nogil=True)(function)
+    except RuntimeError:
+        return njit(nogil=True)(function)
 
 
 def north_west(supply: Floats, demand: Floats) -> tuple[Indices, Floats]:
@@ -30,7 +40,7 @@ def north_west(supply: Floats, demand: Floats) -> tuple[Indices, Floats]:
     return parent, flow
 
 
-@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@_compiled
 def anneal(
     unit: Floats,
     fixed: Floats,
