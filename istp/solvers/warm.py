@@ -91,9 +91,10 @@ class WarmModel:
         return Optimum(value * self._units.value, plan, duals * self._units.value / self._rows)
 
     def _take(self, columns: Indices) -> None:
-        before = self._out.copy()
-        self._out[columns], self._held = False, np.append(self._held, columns)
-        row, column, weight = self._entries.select((before ^ self._out).take(self._entries.column))
+        taken = np.zeros_like(self._out)
+        taken[columns], self._out[columns] = True, False
+        self._held = np.append(self._held, columns)
+        row, column, weight = self._entries.select(taken.take(self._entries.column))
         entries = Entries(row, np.searchsorted(columns, column), weight)
         ends = self._form.lower[columns], self._upper[columns]
         highs.add_columns(self._model, np.zeros(len(columns)), *ends, entries)

@@ -146,7 +146,7 @@ def _data(header: Header, name: int, values: ValueColumns, books: Books) -> Iter
         data = np.zeros(len(band.lines), dtype=bool)
         for index in range(len(data)):
             row = band.row(index)
-            if not "".join(row.cells).strip() or stray_rows.repeats_header(row, header):
+            if not row.filled or stray_rows.repeats_header(row, header):
                 continue
             if _is_footnote(row, name, values.present, row.line > previous + 1):
                 message = f"{quoted(trim(row.cells[row.filled[0]]))} is taken as a remark"

@@ -35,7 +35,7 @@ class PricingSolver:
 
     def __init__(self, program: Program, objectives: Sequence[Objective]) -> None:
         self.layout, self.objectives = Layout(program), objectives
-        self._plans: list[tuple[Plan, list[float]]] = []
+        self._plans: list[tuple[list[float], str, Plan]] = []  # with their values and stage
 
     def solve(self, stage: Stage, units: Units, clock: Clock) -> Outcome:
         search = _Search(self.layout, self.objectives, stage, units, clock)
@@ -45,7 +45,8 @@ class PricingSolver:
             status = "time_limit"
         outcome = search.outcome(status)
         if status == "optimal" and outcome.plan is not None:
-            self._plans.append((outcome.plan, [o.value(outcome.plan) for o in self.objectives]))
+            values = [o.value(outcome.plan) for o in self.objectives]
+            self._plans.append((values, stage.name, outcome.plan))
         return outcome
 
     def _known_plans(self, stage: Stage) -> list[Plan]:
@@ -53,11 +54,11 @@ class PricingSolver:
         if not (self._plans and stage.goals):
             return []
         # Stages that run side by side end in either order, which must not decide a tie.
-        plans = sorted(self._plans, key=lambda own: (own[1], own[0].routes.tobytes()))
-        values = np.array([values for _, values in plans])
+        plans = sorted(self._plans, key=lambda own: own[:2])
+        values = np.array([values for values, *_ in plans])
         misses = np.array([values[:, goal.objective] - goal.target for goal in stage.goals])
         suiting = {*misses.argmin(axis=1), misses.clip(0).sum(axis=0).argmin()}
-        return [plans[index][0] for index in sorted(suiting)]
+        return [plans[index][2] for index in sorted(suiting)]
 
 
 def estimate(

@@ -1,7 +1,7 @@
 """The smoothed plan `x = exp((prices − cost) / ε)` that Sinkhorn's sweeps rescale."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Protocol
 
@@ -14,6 +14,8 @@ from istp.solvers.pricing.selection import Costs
 
 # Exponents stay within these, clear of overflow and of slow subnormal numbers.
 _LEAST, _MOST = -45.0, 25.0
+
+_PerRoute = Callable[[], NDArray[np.float32]]
 
 
 class Kernel(Protocol):
@@ -95,18 +97,25 @@ class SparseKernel:
         np.exp(plan.clip(_LEAST, _MOST, out=plan), out=plan)
 
     def totals(self, axis: int, factors: Sequence[Floats]) -> Floats:
-        destinations, conveyances = (factors[1 + at][end] for at, end in enumerate(self._ends))
+        destinations, conveyances = factors[1][self._ends[0]], factors[2][self._ends[1]]
         if axis == 1:
             return self._summed(1, self._ends[0], self._arrivals * conveyances)
-        sides = [partial(self._across, destinations * conveyances), partial(self._down, factors[0])]
-        amounts = sides[axis // 2]()
-        amounts *= self._plan
-        if self._limits is not None:
-            np.minimum(amounts, self._limits / sides[1 - axis // 2](), out=amounts)
+        down = partial(self._down, factors[0])
+        across = partial(self._across, destinations * conveyances)
         if axis == 0:
-            return self._summed(0, self._sources, np.add.reduceat(amounts, self._starts))
+            runs = np.add.reduceat(self._amounts(down, across), self._starts)
+            return self._summed(0, self._sources, runs)
+        amounts = self._amounts(across, down)
         self._arrivals[:] = np.bincount(self._arrival, amounts, len(self._arrivals))
         return self._summed(2, self._ends[1], self._arrivals * destinations)
+
+    def _amounts(self, own: _PerRoute, other: _PerRoute) -> NDArray[np.float32]:
+        """Per unit of one side's `own` factors, which only limits need to have spread out."""
+        amounts = other()
+        amounts *= self._plan
+        if self._limits is not None:
+            np.minimum(amounts, self._limits / own(), out=amounts)
+        return amounts
 
     def _down(self, per_source: Floats) -> NDArray[np.float32]:
         return np.repeat(per_source.astype(np.float32)[self._sources], self._runs)

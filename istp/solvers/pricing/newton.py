@@ -54,18 +54,24 @@ def estimate(
     for left in reversed(range(_ROUNDS)):
         dual = SmoothDual(layout, costs, gaps, unit, routes, np.ones(layout.count))
         prices, settled = dual.maximise(prices, smoothing, 20, tick, _STRAY * smoothing)
+        levels += settled
         sharp = settled and np.count_nonzero(dual.doubt(prices) < smoothing) < wanted
-        if sharp or not left or (levels := levels + settled) > _FINE_LEVELS:
+        if sharp or not left or levels > _FINE_LEVELS:
             break
         if settled:
             smoothing /= 4
-            routes, more = dual.within(prices, _WINDOW * smoothing), bridges
+            routes = dual.within(prices, _WINDOW * smoothing)
+            # Without the routes between clusters, their prices would drift apart again.
+            more = _besides(bridges, routes)
         else:
-            more = _candidates(layout, costs, prices, smoothing, rng)
-        more = more[~np.isin(more, routes, kind="table")]
-        # Without the routes between clusters, their prices would drift apart again at the next ε.
-        bridges, routes = bridges if settled else np.append(bridges, more), np.append(routes, more)
+            more = _besides(_candidates(layout, costs, prices, smoothing, rng), routes)
+            bridges = np.append(bridges, more)
+        routes = np.append(routes, more)
     return settle(layout, dual, prices, smoothing, wanted, spread)
+
+
+def _besides(routes: Indices, known: Indices) -> Indices:
+    return routes[~np.isin(routes, known, kind="table")]
 
 
 def _chances(layout: Layout) -> Floats:
